@@ -43,10 +43,10 @@ from sspalt_lib.distributions.families import (
     Lomax,
     Weibull,
 )
-from sspalt_lib.estimation.likelihood import log_likelihood
 from sspalt_lib.fitting.fit import fit
 from sspalt_lib.fitting.no_failures import zero_failure_bound
 from sspalt_lib.fitting.result import FitResult
+from sspalt_lib.likelihood.likelihood import log_likelihood
 from sspalt_lib.models.exposure import CumulativeExposure
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.profiles import RampProfile, StepProfile
@@ -55,6 +55,7 @@ from sspalt_lib.models.stress import (
     TamperedFailureRate,
     TamperedRandomVariable,
 )
+from sspalt_lib.planning.allocation import optimal_allocation
 from sspalt_lib.planning.expectations import (
     duration_quantile,
     expected_duration,
@@ -63,9 +64,8 @@ from sspalt_lib.planning.expectations import (
 )
 from sspalt_lib.planning.optimal import OptimalPlan, optimal_change_times, plan_criterion
 from sspalt_lib.planning.removals import OptimalRemovals, optimal_removals
-from sspalt_lib.planning.units.allocation import optimal_allocation
-from sspalt_lib.planning.units.sample_size import sample_size
-from sspalt_lib.planning.units.stresses import optimal_stresses
+from sspalt_lib.planning.sample_size import sample_size
+from sspalt_lib.planning.stresses import optimal_stresses
 from sspalt_lib.simulation.samples import simulate
 from sspalt_lib.studies.estimators import BayesEstimator, Estimator
 from sspalt_lib.studies.grid import study_table

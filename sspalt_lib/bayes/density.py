@@ -6,8 +6,8 @@ import numpy as np
 
 from sspalt_lib.bayes.priors import Prior, Tilt
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Optimum, maximise
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Optimum, maximise
 from sspalt_lib.models.mechanisms import Derivatives
 
 # SciPy's laws have no derivatives, so a prior's are central differences.

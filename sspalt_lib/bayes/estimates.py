@@ -11,8 +11,8 @@ from sspalt_lib.bayes.density import Density
 from sspalt_lib.bayes.importance import ENOUGH, Draws, effective_size, normalised, weighted_draws
 from sspalt_lib.bayes.losses import Loss
 from sspalt_lib.core.arrays import Booleans, Floats
-from sspalt_lib.estimation.answers.quantity import Quantity
-from sspalt_lib.estimation.newton import Optimum
+from sspalt_lib.likelihood.newton import Optimum
+from sspalt_lib.quantities.quantity import Quantity
 
 # Draws lighter than this cannot move a bounded quantity, and may lie where it has no value.
 _WEIGHTLESS = -25

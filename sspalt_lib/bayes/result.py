@@ -17,11 +17,11 @@ from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Booleans, Floats
 from sspalt_lib.core.errors import warn
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation.answers.curve import Quantiles, Reliabilities
-from sspalt_lib.estimation.answers.quantity import Quantity
 from sspalt_lib.fitting.reports import Reported, counts, describe
 from sspalt_lib.intervals import prediction
 from sspalt_lib.intervals.limits import percentile_limits
+from sspalt_lib.quantities.curve import Quantiles, Reliabilities
+from sspalt_lib.quantities.quantity import Quantity
 
 
 class Posterior(Reported):

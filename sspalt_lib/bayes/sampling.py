@@ -14,10 +14,10 @@ from sspalt_lib.core.arrays import Booleans, Floats, Seed
 from sspalt_lib.core.errors import DataError, warn
 from sspalt_lib.core.progress import progress
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.peaks import find_peaks
 from sspalt_lib.fitting.cautions import pooled_groups
 from sspalt_lib.fitting.fit import prepared_likelihood
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.peaks import find_peaks
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
 

@@ -11,12 +11,12 @@ from sspalt_lib.core.arrays import Floats, Integers
 from sspalt_lib.core.errors import DataError, NotEstimableError
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.diagnostics.residuals import checked_result
-from sspalt_lib.estimation import terms
-from sspalt_lib.estimation.batch import batch_of
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import maximise
 from sspalt_lib.fitting.fit import fit_quietly
 from sspalt_lib.fitting.result import FitResult
+from sspalt_lib.likelihood import terms
+from sspalt_lib.likelihood.batch import batch_of
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import maximise
 from sspalt_lib.models.mechanisms import Derivatives
 
 

@@ -9,8 +9,8 @@ from sspalt_lib.core.arrays import Floats, Seed
 from sspalt_lib.core.errors import NotEstimableError
 from sspalt_lib.core.progress import progress
 from sspalt_lib.diagnostics.residuals import Tally, checked_result, tally
-from sspalt_lib.estimation.batch import Batch
 from sspalt_lib.fitting.result import FitResult
+from sspalt_lib.likelihood.batch import Batch
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.stress_model import StressModel
 from sspalt_lib.simulation.replication import Chunk

@@ -8,8 +8,8 @@ from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation.batch import Batch
 from sspalt_lib.fitting.result import FitResult
+from sspalt_lib.likelihood.batch import Batch
 from sspalt_lib.models.lifetime import Lifetime
 
 _TINY, _HUGE = 1e-300, 1e300

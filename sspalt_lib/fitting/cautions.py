@@ -4,8 +4,8 @@ import numpy as np
 
 from sspalt_lib.core.arrays import Booleans
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.peaks import Peaks
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.peaks import Peaks
 from sspalt_lib.models.stress_model import StressModel
 
 # A peak that is lower by less than this fits the data about as well.

@@ -5,14 +5,14 @@ import numpy as np
 from sspalt_lib.core.arrays import Booleans, Floats
 from sspalt_lib.core.errors import NotEstimableError, warn
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation.batch import batch_of
-from sspalt_lib.estimation.diagnosis import explain
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.peaks import find_peaks
-from sspalt_lib.estimation.preparation import check_smooth, check_within_support, in_natural_units
-from sspalt_lib.estimation.starts import starting_values
 from sspalt_lib.fitting import cautions
 from sspalt_lib.fitting.result import FitResult
+from sspalt_lib.likelihood.batch import batch_of
+from sspalt_lib.likelihood.diagnosis import explain
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.peaks import find_peaks
+from sspalt_lib.likelihood.preparation import check_smooth, check_within_support, in_natural_units
+from sspalt_lib.likelihood.starts import starting_values
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.models.stress_model import StressModel

@@ -7,15 +7,15 @@ from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError, NotEstimableError, warn
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation import at_use
-from sspalt_lib.estimation.answers.mean import MeanLife
-from sspalt_lib.estimation.batch import batch_of
-from sspalt_lib.estimation.likelihood import Likelihood
 from sspalt_lib.fitting.cautions import pooled_groups
+from sspalt_lib.likelihood import at_use
+from sspalt_lib.likelihood.batch import batch_of
+from sspalt_lib.likelihood.likelihood import Likelihood
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.models.stress_model import StressModel
+from sspalt_lib.quantities.mean import MeanLife
 
 _WORKING_VALUES = np.sinh(np.linspace(-1, 1, 801) * np.arcsinh(690))
 

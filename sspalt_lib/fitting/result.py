@@ -11,19 +11,19 @@ from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Seed
 from sspalt_lib.core.errors import DataError, warn
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation.answers.curve import Quantiles, Reliabilities
-from sspalt_lib.estimation.answers.mean import MeanLife
-from sspalt_lib.estimation.answers.quantity import ParameterValues, Quantity
-from sspalt_lib.estimation.answers.stress import acceleration_factors, activation_energies
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Optimum
-from sspalt_lib.estimation.peaks import Peaks
 from sspalt_lib.fitting import cautions
 from sspalt_lib.fitting.reports import Reported, counts, describe
 from sspalt_lib.intervals import limits, prediction
 from sspalt_lib.intervals.confidence import Inference, Resampling
 from sspalt_lib.intervals.limits import plain_wald_for
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Optimum
+from sspalt_lib.likelihood.peaks import Peaks
 from sspalt_lib.models.stress import Model
+from sspalt_lib.quantities.curve import Quantiles, Reliabilities
+from sspalt_lib.quantities.mean import MeanLife
+from sspalt_lib.quantities.quantity import ParameterValues, Quantity
+from sspalt_lib.quantities.stress import acceleration_factors, activation_energies
 from sspalt_lib.simulation.replication import Experiment
 from sspalt_lib.simulation.samples import Schemes, rules_of
 from sspalt_lib.simulation.scheme_check import check_scheme

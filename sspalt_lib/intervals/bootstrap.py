@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from sspalt_lib.core.arrays import Booleans, Floats, Seed
-from sspalt_lib.estimation.answers.quantity import Quantity
-from sspalt_lib.estimation.newton import Optimum
 from sspalt_lib.intervals.limits import percentiles
+from sspalt_lib.likelihood.newton import Optimum
+from sspalt_lib.quantities.quantity import Quantity
 from sspalt_lib.simulation.replication import Experiment, Run
 
 

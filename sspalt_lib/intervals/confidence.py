@@ -11,10 +11,10 @@ import scipy
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats, Seed
 from sspalt_lib.core.errors import warn
-from sspalt_lib.estimation.answers.quantity import ParameterValues, Quantity
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Optimum
 from sspalt_lib.intervals import bootstrap, limits, profile
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Optimum
+from sspalt_lib.quantities.quantity import ParameterValues, Quantity
 from sspalt_lib.simulation.replication import Experiment
 
 SIDES = ("both", "lower", "upper")

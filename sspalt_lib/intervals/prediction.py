@@ -14,9 +14,9 @@ from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation import terms
 from sspalt_lib.intervals.confidence import Resampling
 from sspalt_lib.intervals.limits import percentiles
+from sspalt_lib.likelihood import terms
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.mechanisms import Schedule
 from sspalt_lib.models.stress_model import StressModel

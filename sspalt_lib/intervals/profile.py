@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
-from sspalt_lib.estimation import terms
-from sspalt_lib.estimation.answers.quantity import Quantity
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Objective, Optimum, maximise
+from sspalt_lib.likelihood import terms
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Objective, Optimum, maximise
 from sspalt_lib.models.mechanisms import Derivatives
+from sspalt_lib.quantities.quantity import Quantity
 
 # The fall in log-likelihood when the quantities of the given tasks are shifted.
 Drop = Callable[[Floats, Integers], Floats]

@@ -9,8 +9,8 @@ import pandas as pd
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Booleans, Floats
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.estimation import terms
-from sspalt_lib.estimation.preparation import check_smooth
+from sspalt_lib.likelihood import terms
+from sspalt_lib.likelihood.preparation import check_smooth
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.parameters import Parameters, ParameterSpace
 from sspalt_lib.models.stress import Model, as_model

@@ -9,8 +9,8 @@ import pandas as pd
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Booleans, Floats
 from sspalt_lib.core.errors import DataError, NotEstimableError
-from sspalt_lib.estimation import at_use
-from sspalt_lib.estimation.preparation import check_smooth, moving_jump
+from sspalt_lib.likelihood import at_use
+from sspalt_lib.likelihood.preparation import check_smooth, moving_jump
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.models.stress_model import StressModel

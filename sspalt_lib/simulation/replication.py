@@ -9,10 +9,10 @@ from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Booleans, Floats, Seed
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.core.progress import progress
-from sspalt_lib.estimation.batch import Batch, side_by_side
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Optimum
-from sspalt_lib.estimation.search import search
+from sspalt_lib.likelihood.batch import Batch, side_by_side
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Optimum
+from sspalt_lib.likelihood.search import search
 from sspalt_lib.models.stress_model import StressModel
 from sspalt_lib.simulation.samples import Rules, simulate_batch
 

@@ -12,7 +12,7 @@ from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats, Integers, Seed, running_total
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation.batch import Batch, Rows, life_data_of
+from sspalt_lib.likelihood.batch import Batch, Rows, life_data_of
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model

@@ -16,10 +16,10 @@ from sspalt_lib.bayes.priors import Prior
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError, warn
-from sspalt_lib.estimation.answers.curve import Quantiles, Reliabilities
-from sspalt_lib.estimation.answers.quantity import ParameterValues, Quantity
 from sspalt_lib.fitting.reports import Reported, describe
 from sspalt_lib.intervals import limits
+from sspalt_lib.quantities.curve import Quantiles, Reliabilities
+from sspalt_lib.quantities.quantity import ParameterValues, Quantity
 from sspalt_lib.studies import summary
 from sspalt_lib.studies.samples import Samples
 

@@ -17,9 +17,9 @@ from sspalt_lib.bayes.priors import Prior, checked_priors
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Seed
 from sspalt_lib.core.errors import DataError, warn
-from sspalt_lib.estimation.answers.curve import Quantiles, Reliabilities
-from sspalt_lib.estimation.answers.quantity import Quantity
 from sspalt_lib.intervals.limits import METHODS
+from sspalt_lib.quantities.curve import Quantiles, Reliabilities
+from sspalt_lib.quantities.quantity import Quantity
 from sspalt_lib.studies.estimators import BayesEstimator, Estimator, by_bayes, by_likelihood, serves
 from sspalt_lib.studies.monte_carlo import outcomes_of, planned_samples
 from sspalt_lib.studies.samples import Samples

@@ -10,13 +10,13 @@ import numpy as np
 from sspalt_lib.bayes.priors import checked_priors
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats, Seed
-from sspalt_lib.estimation.answers.quantity import ParameterValues
-from sspalt_lib.estimation.diagnosis import reasons
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.preparation import check_smooth, in_natural_units
 from sspalt_lib.intervals import limits, profile
+from sspalt_lib.likelihood.diagnosis import reasons
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.preparation import check_smooth, in_natural_units
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
+from sspalt_lib.quantities.quantity import ParameterValues
 from sspalt_lib.simulation.replication import Chunk, Experiment
 from sspalt_lib.simulation.samples import Schemes, rules_of
 from sspalt_lib.studies.samples import Samples

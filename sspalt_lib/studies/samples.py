@@ -13,11 +13,11 @@ from sspalt_lib.bayes.losses import Loss
 from sspalt_lib.bayes.priors import Prior
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.core.progress import progress
-from sspalt_lib.estimation.answers.quantity import Quantity
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Optimum
 from sspalt_lib.intervals import bootstrap, limits
 from sspalt_lib.intervals.confidence import Inference
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Optimum
+from sspalt_lib.quantities.quantity import Quantity
 from sspalt_lib.simulation.replication import Chunk, Experiment
 from sspalt_lib.studies.workers import in_turn
 

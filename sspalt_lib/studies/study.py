@@ -12,10 +12,10 @@ from sspalt_lib.bayes.priors import checked_priors
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.estimation.answers.curve import Quantiles, Reliabilities
-from sspalt_lib.estimation.diagnosis import Reason
 from sspalt_lib.fitting.reports import Reported, describe
 from sspalt_lib.intervals import limits
+from sspalt_lib.likelihood.diagnosis import Reason
+from sspalt_lib.quantities.curve import Quantiles, Reliabilities
 from sspalt_lib.studies import summary
 from sspalt_lib.studies.estimators import BayesEstimator, Estimator, by_bayes, by_likelihood
 from sspalt_lib.studies.samples import Samples

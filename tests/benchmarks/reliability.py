@@ -10,9 +10,9 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 import sspalt_lib as ss
-from sspalt_lib.estimation.batch import life_data_of
-from sspalt_lib.estimation.newton import maximise
-from sspalt_lib.estimation.search import search
+from sspalt_lib.likelihood.batch import life_data_of
+from sspalt_lib.likelihood.newton import maximise
+from sspalt_lib.likelihood.search import search
 from tests.reference import FAMILIES, log_survival_and_hazard
 
 STARTS = 40

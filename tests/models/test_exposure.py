@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
 import sspalt_lib as ss
-from sspalt_lib.estimation.batch import batch_of
-from sspalt_lib.estimation.likelihood import Likelihood
+from sspalt_lib.likelihood.batch import batch_of
+from sspalt_lib.likelihood.likelihood import Likelihood
 
 Ramp, Steps = ss.RampProfile, ss.StepProfile
 LIFE = {

@@ -4,8 +4,8 @@ import sympy as sp
 from numpy.testing import assert_allclose
 
 import sspalt_lib as ss
-from sspalt_lib.estimation.batch import batch_of
-from sspalt_lib.estimation.likelihood import Likelihood
+from sspalt_lib.likelihood.batch import batch_of
+from sspalt_lib.likelihood.likelihood import Likelihood
 from tests.reference import CHANGES, FAMILIES, KINDS, stress_model
 
 DATA = ss.LifeData([0.6, 1.0, 1.3, 1.6, 2.2, 2.9], [1, 1, 0, 1, 1, 0], [1, 2, 3, 1, 1, 4])

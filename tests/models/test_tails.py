@@ -6,8 +6,8 @@ import sympy as sp
 from scipy import special, stats
 
 import sspalt_lib as ss
-from sspalt_lib.estimation.answers.mean import MeanLife
 from sspalt_lib.models.stress import as_model
+from sspalt_lib.quantities.mean import MeanLife
 from tests.zoo.laws import declared
 
 

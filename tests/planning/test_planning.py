@@ -7,7 +7,7 @@ from scipy import special, stats
 from scipy.optimize import minimize_scalar
 
 import sspalt_lib as ss
-from sspalt_lib.estimation.likelihood import Likelihood
+from sspalt_lib.likelihood.likelihood import Likelihood
 from sspalt_lib.simulation.samples import rules_of, simulate_batch
 from tests.reference import FAMILIES, KINDS, SCHEMES, stress_model
 

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import sspalt_lib as ss
-from sspalt_lib.estimation.batch import life_data_of
+from sspalt_lib.likelihood.batch import life_data_of
 
 MODEL = ss.TamperedFailureRate(ss.Exponential(), [1.0])
 TRUTH = {"scale": 4.0, "acceleration": 2.0}

@@ -19,7 +19,7 @@ SECTIONS = {
     "Equations": ("symbolic",),
     "Censoring schemes": ("censoring",),
     "Life data": ("data",),
-    "Simulation and inference": ("estimation", "simulation", "intervals", "fitting", "bayes"),
+    "Simulation and inference": ("likelihood", "simulation", "intervals", "fitting", "bayes"),
     "Model checks": ("diagnostics",),
     "Studies and plans": ("studies", "planning"),
     "The five papers": ("papers",),

@@ -6,9 +6,9 @@ import numpy as np
 
 from sspalt_lib.diagnostics.pictures import observed
 from sspalt_lib.diagnostics.pictures.picture import Axis, Picture, Series, span, thinned, time_axis
-from sspalt_lib.estimation.answers.curve import Quantiles
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.models.lifetime import Lifetime
+from sspalt_lib.quantities.curve import Quantiles
 
 
 def levels_picture(result: FitResult, level: float = 0.95) -> Picture:

@@ -19,12 +19,12 @@ from sspalt_lib.diagnostics.pictures.picture import (
     time_axis,
 )
 from sspalt_lib.diagnostics.residuals import checked_result
-from sspalt_lib.estimation.answers.curve import Quantiles
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.models.exposure import CumulativeExposure
 from sspalt_lib.models.laws import Law
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.profiles import RampProfile, parts_of
+from sspalt_lib.quantities.curve import Quantiles
 
 
 def life_stress_picture(

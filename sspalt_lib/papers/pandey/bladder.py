@@ -10,8 +10,8 @@ from sspalt_lib.core.arrays import Floats
 from sspalt_lib.data import datasets
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.distributions.families import Lindley
-from sspalt_lib.estimation.likelihood import log_likelihood
 from sspalt_lib.fitting.fit import fit
+from sspalt_lib.likelihood.likelihood import log_likelihood
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.papers import judge
 from sspalt_lib.papers.judge import Computed

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sspalt_lib as ss
-from sspalt_lib.estimation import newton, search, terms
-from sspalt_lib.estimation.batch import life_data_of
 from sspalt_lib.fitting.fit import fit_quietly
+from sspalt_lib.likelihood import newton, search, terms
+from sspalt_lib.likelihood.batch import life_data_of
 from sspalt_lib.models.stress import as_model
 from sspalt_lib.simulation.samples import rules_of, simulate_batch
 from tests.benchmarks import reliability

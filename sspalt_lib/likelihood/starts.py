@@ -9,7 +9,7 @@ import numpy as np
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.distributions.validity import falls_from_one
-from sspalt_lib.estimation.batch import Batch
+from sspalt_lib.likelihood.batch import Batch
 from sspalt_lib.models.parameters import Cause
 from sspalt_lib.models.stress_model import StressModel
 

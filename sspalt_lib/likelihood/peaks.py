@@ -6,11 +6,11 @@ import numpy as np
 
 from sspalt_lib.core.arrays import Booleans, Floats
 from sspalt_lib.distributions.validity import falls_from_one
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Optimum, maximise
-from sspalt_lib.estimation.search import search
-from sspalt_lib.estimation.spikes import merits
-from sspalt_lib.estimation.starts import scattered_starts
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Optimum, maximise
+from sspalt_lib.likelihood.search import search
+from sspalt_lib.likelihood.spikes import merits
+from sspalt_lib.likelihood.starts import scattered_starts
 
 # Scattered starts, by the number of parameters of the richest distribution.
 _STARTS = (0, 0, 0, 12, 32, 64)

@@ -14,10 +14,10 @@ from sspalt_lib.core.errors import DataError
 from sspalt_lib.intervals.confidence import SIDES
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
+from sspalt_lib.planning.allocation import exact_value, few_failures
 from sspalt_lib.planning.expectations import Known, expected_failures
 from sspalt_lib.planning.optimal import Judge
-from sspalt_lib.planning.units.allocation import exact_value, few_failures
-from sspalt_lib.planning.units.sizes import Arm, apportioned, schemes_by_group
+from sspalt_lib.planning.sizes import Arm, apportioned, schemes_by_group
 from sspalt_lib.simulation.samples import Schemes
 
 

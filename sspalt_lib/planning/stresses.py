@@ -12,10 +12,10 @@ from sspalt_lib.core.errors import DataError
 from sspalt_lib.models.exposure import CumulativeExposure
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.profiles import StepProfile, parts_of
+from sspalt_lib.planning.allocation import Allocation, allocation_of, best_shares, polished
 from sspalt_lib.planning.expectations import Known
 from sspalt_lib.planning.optimal import Criterion, Judge
-from sspalt_lib.planning.units.allocation import Allocation, allocation_of, best_shares, polished
-from sspalt_lib.planning.units.sizes import Arm, apportioned
+from sspalt_lib.planning.sizes import Arm, apportioned
 
 _GRID = np.linspace(0, 0.98, 15)
 

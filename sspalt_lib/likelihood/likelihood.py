@@ -9,8 +9,8 @@ import numpy as np
 
 from sspalt_lib.core.arrays import Floats, Integers
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.estimation import terms
-from sspalt_lib.estimation.batch import Batch, Rows, batch_of
+from sspalt_lib.likelihood import terms
+from sspalt_lib.likelihood.batch import Batch, Rows, batch_of
 from sspalt_lib.models.mechanisms import Derivatives
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model

@@ -3,10 +3,10 @@
 import numpy as np
 
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Optimum, approach, maximise
-from sspalt_lib.estimation.spikes import merits
-from sspalt_lib.estimation.starts import starting_values
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Optimum, approach, maximise
+from sspalt_lib.likelihood.spikes import merits
+from sspalt_lib.likelihood.starts import starting_values
 
 # The logarithm of a factor that is zero for every purpose.
 _NO_FAILURES = -200.0

@@ -7,9 +7,9 @@ import pandas as pd
 
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.distributions.domains import POSITIVE, Domain
-from sspalt_lib.estimation.answers.quantity import Linear
 from sspalt_lib.models.slips import BOLTZMANN
 from sspalt_lib.models.stress_model import StressModel
+from sspalt_lib.quantities.quantity import Linear
 
 
 def acceleration_factors(model: StressModel, stress: Any) -> Linear:

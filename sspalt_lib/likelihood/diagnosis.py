@@ -5,9 +5,9 @@ from enum import IntEnum
 import numpy as np
 
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Optimum, maximise
-from sspalt_lib.estimation.starts import starting_values
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Optimum, maximise
+from sspalt_lib.likelihood.starts import starting_values
 
 
 class Reason(IntEnum):

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.distributions.domains import POSITIVE
-from sspalt_lib.estimation import at_use
-from sspalt_lib.estimation.answers.quantity import Quantity
+from sspalt_lib.likelihood import at_use
 from sspalt_lib.models.mechanisms import Derivatives
 from sspalt_lib.models.stress_model import StressModel
+from sspalt_lib.quantities.quantity import Quantity
 
 
 class OfLife(Quantity):

@@ -8,9 +8,9 @@ import numpy as np
 
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.distributions.validity import falls_from_one
-from sspalt_lib.estimation import terms
-from sspalt_lib.estimation.likelihood import Likelihood
-from sspalt_lib.estimation.newton import Optimum
+from sspalt_lib.likelihood import terms
+from sspalt_lib.likelihood.likelihood import Likelihood
+from sspalt_lib.likelihood.newton import Optimum
 
 # A law with fewer parameters cannot keep a spike and also fit the other failures.
 _FLEXIBLE = 3

@@ -18,7 +18,7 @@ from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.models.stress_model import StressModel
 from sspalt_lib.planning.expectations import Known, expected_failures
 from sspalt_lib.planning.optimal import Criterion, Judge
-from sspalt_lib.planning.units.sizes import Arm, apportioned, schemes_by_group
+from sspalt_lib.planning.sizes import Arm, apportioned, schemes_by_group
 from sspalt_lib.simulation.samples import Schemes
 
 # With fewer failures in a group, the large-sample variance is a poor guide.

@@ -13,7 +13,7 @@ from sspalt_lib.core.arrays import Floats, Integers
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.distributions.domains import Domain
 from sspalt_lib.distributions.inversion import confirmed, invert_each
-from sspalt_lib.estimation import terms
+from sspalt_lib.likelihood import terms
 from sspalt_lib.models.lifetime import Lifetime, no_quantile, use_schedule
 from sspalt_lib.models.mechanisms import Derivatives, Schedule
 from sspalt_lib.models.parameters import Cause

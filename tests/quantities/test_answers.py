@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy import constants, integrate, optimize, stats
 
 import sspalt_lib as ss
-from sspalt_lib.estimation.answers.mean import MeanLife
 from sspalt_lib.models.stress import as_model
+from sspalt_lib.quantities.mean import MeanLife
 
 DEVICE = ss.datasets.load("device_a")
 MODEL = ss.CumulativeExposure(ss.Weibull(), DEVICE.profile, 10, "arrhenius", unit="C")

@@ -9,11 +9,11 @@ import pandas as pd
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.distributions.domains import POSITIVE
-from sspalt_lib.estimation import at_use
-from sspalt_lib.estimation.answers.curve import OfLife
+from sspalt_lib.likelihood import at_use
 from sspalt_lib.models import tails
 from sspalt_lib.models.mechanisms import Derivatives
 from sspalt_lib.models.stress_model import StressModel
+from sspalt_lib.quantities.curve import OfLife
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _PANELS = 64

@@ -7,7 +7,7 @@ import numpy as np
 from sspalt_lib.core.arrays import Booleans, Floats
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.life_data import LifeData, RowError
-from sspalt_lib.estimation import at_use
+from sspalt_lib.likelihood import at_use
 from sspalt_lib.models.stress_model import StressModel
 
 

@@ -1,1 +1,0 @@
-"""How many units to test, and at which stresses."""
