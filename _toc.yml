@@ -32,6 +32,7 @@ parts:
       - file: book/reference/teaching
       - file: book/reference/api
       - file: book/reference/files
+      - file: book/reference/command
       - file: book/reference/methods
       - file: book/reference/benchmarks
       - file: book/reference/bibliography
