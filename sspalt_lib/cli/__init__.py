@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from sspalt_lib.cli import assign, chapters, console, fit, mark, reproduce
+from sspalt_lib.cli.voice import CommandVoice
 from sspalt_lib.core.errors import DataError, NotEstimableError
+from sspalt_lib.core.wording import speaking
 
 # Each has `add_to(subparsers)`, whose parser sets `run` to a function of the parsed arguments.
 COMMANDS = (fit, reproduce, chapters, assign, mark)
@@ -23,7 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     console.spell_out_what_cannot_be_shown()
     try:
         arguments = _parser().parse_args(argv)
-        status = arguments.run(arguments)
+        with speaking(CommandVoice()):
+            status = arguments.run(arguments)
         sys.stdout.flush()
     except DataError as error:
         return _report(str(error), REFUSED)
