@@ -1,0 +1,1 @@
+"""Formulas as an author would write them."""
