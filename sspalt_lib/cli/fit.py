@@ -14,6 +14,7 @@ from sspalt_lib.cli import fit_answers, fit_model, fit_report, fit_stress
 from sspalt_lib.cli.fit_report import Analysis
 from sspalt_lib.cli.report.page import as_html
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.files import write_whole
 from sspalt_lib.data.reading import read
 from sspalt_lib.data.reading.columns import Reading
 from sspalt_lib.data.reading.sources import Source
@@ -113,7 +114,7 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.report is not None:
             name = "standard input" if arguments.file == "-" else Path(arguments.file).name
             page = as_html(analysis, name)
-            Path(arguments.report).expanduser().write_text(page, "utf-8", "replace")
+            write_whole(Path(arguments.report).expanduser(), page.encode("utf-8", "replace"))
     finally:
         # JSON goes to another program, and a misread file may be why a fit failed.
         for doubt in [] if shown else reading.doubts:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.files import write_whole
 from sspalt_lib.core.progress import progress
 from sspalt_lib.teaching import handout, tasks
 from sspalt_lib.teaching.class_list import as_csv, file_names, read_ids
@@ -42,7 +43,7 @@ def assign(class_list: Path, folder: Path, weeks: list[int] | None = None) -> As
         path = folder / HANDOUTS / student.file
         content = handout.notebook(name, student.code, student.record, key.weeks)
         if not path.is_symlink() and not path.exists():
-            path.write_bytes(content)
+            write_whole(path, content)
         current = path.is_file() and path.read_bytes() == content
         (written if current else kept).append(path)
     return Assigned(written, kept, answers)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.files import write_whole
 
 # An installed library carries the book inside it; in a checkout the book is beside it.
 _PACKAGE = Path(__file__).parents[1]
@@ -33,7 +34,7 @@ def write_chapters(folder: Path, *, solutions: bool = True) -> tuple[list[Path],
             kept.append(path)
             continue
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+        write_whole(path, content)
         written.append(path)
     return written, kept
 

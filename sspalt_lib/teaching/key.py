@@ -3,13 +3,13 @@
 import hashlib
 import json
 import secrets
-import tempfile
 from dataclasses import asdict, dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.files import write_whole
 
 NAME = "key.json"
 _FORMAT = 1
@@ -56,22 +56,24 @@ class Key:
 
     def save(self, folder: Path) -> None:
         """Write the key whole or not at all, for its owner's eyes only."""
-        with tempfile.NamedTemporaryFile("w", dir=folder, prefix=".key", delete=False) as draft:
-            json.dump({"format": _FORMAT, **asdict(self)}, draft, indent=1)
-        Path(draft.name).replace(folder / NAME)
+        stored = json.dumps({"format": _FORMAT, **asdict(self)}, indent=1)
+        write_whole(folder / NAME, stored.encode(), private=True)
 
     def write_table(self, folder: Path, stem: str, content: bytes) -> Path:
         """Write `stem`.csv, or `stem`-2.csv and so on if the lecturer has changed that."""
         paths = (folder / f"{stem}{f'-{n}' * (n > 1)}.csv" for n in count(1))
-        path = next(each for each in paths if self._may_write(each))
-        path.write_bytes(content)
+        path = next(each for each in paths if self._may_write(each, content))
+        write_whole(path, content)
         self.tables[path.name] = hashlib.sha256(content).hexdigest()
         self.save(folder)
         return path
 
-    def _may_write(self, path: Path) -> bool:
+    def _may_write(self, path: Path, content: bytes) -> bool:
         if path.is_symlink() or path.is_dir():
             return False
-        return not path.exists() or (
-            hashlib.sha256(path.read_bytes()).hexdigest() == self.tables.get(path.name)
+        # A table may have been written whole by a run that could not then save the key.
+        return (
+            not path.exists()
+            or path.read_bytes() == content
+            or (hashlib.sha256(path.read_bytes()).hexdigest() == self.tables.get(path.name))
         )
