@@ -9,6 +9,7 @@ from functools import cache, partial
 import pandas as pd
 
 from sspalt_lib.core.checks import one_of
+from sspalt_lib.papers.judge.printed import as_numbers
 from sspalt_lib.papers.judge.tables import TableEvidence
 from sspalt_lib.papers.judge.verdicts import Evidence, Verdict
 from sspalt_lib.papers.once import once
@@ -107,7 +108,7 @@ class Check:
 class Checks(list[Check]):
     """The checks of one module, gathered by decorating functions with `add`."""
 
-    def add(self, label: str, subject: str, section: str) -> Callable[[Work], Work]:
+    def add(self, label: str, subject: str, section: str = "") -> Callable[[Work], Work]:
         """Register a function. `label` starts with Equation, Table, Figure or Conclusion."""
         one_of("The first word of a label", _kind(label), KINDS)
 
@@ -132,6 +133,8 @@ class Paper:
         Its key in `ss.papers.NAMES`, a short citation, its title, and its model in a few words.
     inventory
         The labels of all that the paper numbers, listed from the paper and not from the checks.
+    tables
+        For each table's label, a function that reads it as text.
 
     Examples
     --------
@@ -146,6 +149,9 @@ class Paper:
     topic: str = field(repr=False)
     inventory: Sequence[str] = field(repr=False)
     checks: Sequence[Check] = field(repr=False)
+    tables: Mapping[str, Callable[[], pd.DataFrame]] = field(
+        default_factory=dict, repr=False, kw_only=True
+    )
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -162,6 +168,26 @@ class Paper:
         """Return every finding, or those of one kind, such as "table"."""
         kinds = KINDS if kind is None else [one_of("kind", kind, KINDS)]
         return [self[label] for label in self.labels if _kind(label) in kinds]
+
+    def printed(self, label: str) -> pd.DataFrame:
+        """Return a table as the paper prints it. Nothing is computed.
+
+        Parameters
+        ----------
+        label
+            Such as "Table 2".
+
+        Returns
+        -------
+        pandas.DataFrame
+            The numbers, indexed by their settings, with NaN where our copy is damaged.
+
+        Examples
+        --------
+        >>> print(ss.papers.load("pandey").printed("Table 2").loc[20, "0.5"])
+        12.8564
+        """
+        return as_numbers(self.tables[one_of("label", label, self.tables)]())
 
 
 def _kind(label: str) -> str:

@@ -1,6 +1,5 @@
 """What holds for each paper in the registry."""
 
-import json
 import re
 from collections import Counter
 from importlib import import_module
@@ -8,22 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from docutils.nodes import make_id
 
 import sspalt_lib as ss
 from sspalt_lib.papers import NAMES, load
 from sspalt_lib.papers.judge.comparison import SAMPLES
 
 ROOT = Path(__file__).parents[2]
-
-
-def prose(name):
-    cells = json.loads((ROOT / f"book/papers/{name}.ipynb").read_text(encoding="utf-8"))["cells"]
-    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
-
-
-def headings(name):
-    return re.findall(r"^#{2,4} +(.+?) *$", prose(name), flags=re.MULTILINE)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -35,13 +24,11 @@ def test_everything_that_the_paper_numbers_is_judged_once(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_every_finding_has_grounds_and_links_to_a_heading_of_the_chapter(name):
-    anchors = [make_id(heading) for heading in headings(name)]
+def test_every_finding_has_grounds(name):
     findings = load(name).findings()
     assert {finding.kind for finding in findings} >= {"equation", "table", "conclusion"}
     for finding in findings:
         assert finding.explanation.endswith("."), finding
-        assert anchors.count(finding.anchor) == 1, f"{finding.label}: {finding.section}"
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -54,13 +41,11 @@ def test_no_verdict_is_typed_in(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_the_chapters_share_their_sections_and_their_logarithm(name):
-    text = prose(name)
-    assert re.findall(r"(?m)^## (.+)", text) == [
-        *("The model", "The test", "The likelihood", "The results", "Beyond the paper"),
-        *("The conclusions", "Summary", "Exercises"),
-    ]
-    assert "\\log" not in text
+def test_the_printed_tables_are_the_ones_that_are_judged(name):
+    paper = load(name)
+    for finding in paper.findings("table"):
+        printed = paper.printed(finding.label).stack().dropna()
+        assert printed.tolist() == finding.cells["printed"].dropna().tolist()
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -1,5 +1,7 @@
 """Alam, Islam and Ahmed (2019): inverse Rayleigh lives under two hybrid censoring rules."""
 
+from functools import partial
+
 from sspalt_lib.papers.alam import conclusions, intervals, lifetimes, likelihood, records, tables
 from sspalt_lib.papers.paper import Paper
 
@@ -24,4 +26,5 @@ PAPER = Paper(
         *tables.CHECKS,
         *conclusions.CHECKS,
     ],
+    tables={f"Table {name}": partial(tables.printed, name) for name in tables.TABLES},
 )

@@ -3,6 +3,8 @@
 With a use stress of 0, their α is `shape`, their a is the log of `scale` and their b is `slope`.
 """
 
+from functools import partial
+
 from sspalt_lib.papers.hassan import (
     conclusions,
     derivatives,
@@ -12,6 +14,7 @@ from sspalt_lib.papers.hassan import (
     simulation,
 )
 from sspalt_lib.papers.hassan.optima import time_readings
+from sspalt_lib.papers.hassan.settings import printed_table
 from sspalt_lib.papers.hassan.simulation import simulated_samples, slope_readings
 from sspalt_lib.papers.paper import Paper
 
@@ -35,4 +38,5 @@ PAPER = Paper(
         *optima.CHECKS,
         *conclusions.CHECKS,
     ],
+    tables={f"Table {number}": partial(printed_table, number) for number in range(1, 7)},
 )

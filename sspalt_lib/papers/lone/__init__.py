@@ -1,5 +1,7 @@
 """Lone, Rahman and Islam (2017): two Weibull causes under adaptive Type I censoring."""
 
+from functools import partial
+
 from sspalt_lib.papers.lone import conclusions, information, likelihood, procedure, tables
 from sspalt_lib.papers.paper import Paper
 
@@ -22,4 +24,5 @@ PAPER = Paper(
         *tables.CHECKS,
         *conclusions.CHECKS,
     ],
+    tables={f"Table {number}": partial(tables.printed, number) for number in (1, 2)},
 )

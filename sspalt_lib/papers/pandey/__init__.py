@@ -3,6 +3,8 @@
 doi:10.17713/ajs.v50i1.1004. Their ε is `rate` and their ζ is `acceleration`.
 """
 
+from functools import partial
+
 from sspalt_lib.papers.pandey import (
     bladder,
     closed_forms,
@@ -13,6 +15,7 @@ from sspalt_lib.papers.pandey import (
 )
 from sspalt_lib.papers.pandey.bladder import bladder_sample
 from sspalt_lib.papers.pandey.durations import table_3_guesses
+from sspalt_lib.papers.pandey.settings import TABLES, printed
 from sspalt_lib.papers.pandey.simulation import table_1_guesses
 from sspalt_lib.papers.paper import Paper
 
@@ -38,4 +41,5 @@ PAPER = Paper(
         *bladder.CHECKS,
         *conclusions.CHECKS,
     ],
+    tables={f"Table {name}": partial(printed, name) for name in TABLES},
 )

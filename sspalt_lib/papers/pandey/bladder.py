@@ -1,7 +1,6 @@
 """The bladder cancer example: the fit to the complete data, and Tables 4 and 5."""
 
 import numpy as np
-import pandas as pd
 from scipy.stats import kstest
 
 from sspalt_lib.censoring.patterns import removals
@@ -28,10 +27,6 @@ def remission_times() -> Floats:
     return np.repeat(data.time, data.count)
 
 
-def _table_4() -> pd.DataFrame:
-    return judge.read_printed(__package__, "table_4.csv", ["pattern", "failure"])
-
-
 def bladder_sample(pattern: int, stopped_at: float = TIME_LIMIT) -> LifeData:
     """Return an accelerated sample of the paper's Table 4, by its removal pattern, 1 to 4.
 
@@ -43,7 +38,7 @@ def bladder_sample(pattern: int, stopped_at: float = TIME_LIMIT) -> LifeData:
     62
     """
     name = settings.PATTERNS[checks.whole("pattern", pattern, least=1, most=4)]
-    times = _table_4().xs(pattern)["accelerated"].to_numpy(dtype=float)
+    times = settings.printed("4").xs(pattern)["accelerated"].to_numpy(dtype=float)
     withdrawn = removals(name, UNITS, FAILURES)[: len(times)]
     if survivors := UNITS - len(times) - sum(withdrawn):
         return LifeData.from_progressive(
@@ -64,7 +59,7 @@ def judge_complete_fit(times: Floats, note: str = "") -> TableEvidence:
         "ks_distance": test.statistic,
         "p_value": test.pvalue,
     }
-    printed = judge.read_printed(__package__, "table_fit.csv", ["n"])
+    printed = settings.printed("of the fit")
     row = {name: Computed(value) for name, value in ours.items()}
     return judge.table(printed, lambda _: row, replications=None, note=note)
 
@@ -83,7 +78,7 @@ def complete_fit() -> judge.Evidence:
 
 @CHECKS.add("Table 4", "four censored and accelerated samples", "The four samples")
 def table_4() -> judge.Evidence:
-    printed, times = _table_4(), remission_times()
+    printed, times = settings.printed("4"), remission_times()
     censored = judge.as_numbers(printed)["censored"].to_dict()
     truth = {"rate": 0.2, "acceleration": ACCELERATION}  # the rate cancels in the round trip
     in_use, on_test = (
@@ -105,7 +100,7 @@ def table_4() -> judge.Evidence:
 
 @CHECKS.add("Table 5", "the fits to those samples", "The four samples")
 def table_5() -> judge.Evidence:
-    printed = judge.read_printed(__package__, "table_5.csv", ["pattern"])
+    printed = settings.printed("5")
     model = settings.model(CHANGE_TIME)
     fits = {pattern: fit(model, bladder_sample(pattern)) for pattern in printed.index}
 

@@ -80,7 +80,7 @@ def _table_3_under(guess: Duration, note: str = "") -> TableEvidence:
     def row(time_limit: float, change: float, acceleration: float) -> dict[str, Computed]:
         return {f"{rate:g}": guess(time_limit, change, acceleration, rate) for rate in RATES}
 
-    printed = judge.read_printed(__package__, "table_3.csv", ["T", "tau", "zeta"])
+    printed = settings.printed("3")
     return judge.table(printed, row, replications=REPLICATIONS, note=note)
 
 
@@ -89,7 +89,7 @@ def table_2() -> judge.Evidence:
     def row(time_limit: float) -> dict[str, Computed]:
         return {f"{rate:g}": _exact(Lindley(), time_limit, rate=rate) for rate in RATES}
 
-    printed = judge.read_printed(__package__, "table_2.csv", ["T"])
+    printed = settings.printed("2")
     return judge.table(printed, row, replications=REPLICATIONS)
 
 

@@ -1,9 +1,12 @@
-"""The paper's model, plans and true values."""
+"""The paper's model, plans and true values, and its tables as printed."""
+
+import pandas as pd
 
 from sspalt_lib.censoring.patterns import removals
 from sspalt_lib.censoring.progressive import GeneralizedProgressiveHybrid
 from sspalt_lib.distributions.families import Lindley
 from sspalt_lib.models.stress import TamperedRandomVariable
+from sspalt_lib.papers import judge
 
 REPLICATIONS = 5000
 PATTERNS = {1: "last", 2: "first", 3: "ends", 4: "middle"}
@@ -17,6 +20,21 @@ RATES = (0.25, 0.5, 0.75, 1.0, 1.25)
 ACCELERATIONS = (1.0, 1.5, 2.0, 2.5, 3.0)
 CHANGE_TIMES = (0.5, 2.5)
 TIME_LIMITS = (10, 20)
+
+# The columns of each table that hold its settings.
+TABLES = {
+    "1": ["k", "T", "pattern"],
+    "2": ["T"],
+    "3": ["T", "tau", "zeta"],
+    "of the fit": ["n"],
+    "4": ["pattern", "failure"],
+    "5": ["pattern"],
+}
+
+
+def printed(table: str) -> pd.DataFrame:
+    """Return one of the `TABLES` as text."""
+    return judge.read_printed(__package__, f"table_{table.split()[-1]}.csv", TABLES[table])
 
 
 def model(change_time: float) -> TamperedRandomVariable:

@@ -17,10 +17,6 @@ from sspalt_lib.studies.study import Study
 CHECKS = Checks()
 
 
-def printed() -> pd.DataFrame:
-    return judge.read_printed(__package__, "table_1.csv", ["k", "T", "pattern"])
-
-
 @once
 def study(k: int, time_limit: int, pattern: int, change_time: float, acceleration: float) -> Study:
     truth = {"rate": TABLE_1_RATE, "acceleration": acceleration}
@@ -47,7 +43,7 @@ def table_1() -> judge.Evidence:
         judge.mse_below_squared_bias("mse_acceleration", "mean_acceleration", 1),
     ]
     return judge.table(
-        printed(), row, replications=REPLICATIONS, contradictions=mse_tests, note=note
+        settings.printed("1"), row, replications=REPLICATIONS, contradictions=mse_tests, note=note
     )
 
 
@@ -100,7 +96,7 @@ def table_1_guesses() -> pd.DataFrame:
     >>> round(float(table_1_guesses().loc["as printed", "mean_acceleration"]), 2)
     1.13
     """
-    moments = printed().filter(regex="^(mean|mse)_")
+    moments = settings.printed("1").filter(regex="^(mean|mse)_")
     first, others = moments.iloc[:4], moments.iloc[4:]
     rows = {guess: _under(first, *setting) for guess, setting in _GUESSES.items()}
     best = max(rows, key=lambda guess: rows[guess]["agree"])

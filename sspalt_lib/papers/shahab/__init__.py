@@ -1,5 +1,7 @@
 """Shahab, Anwar and Islam: Fréchet lives, random removals and the D-optimal change time."""
 
+from functools import partial
+
 from sspalt_lib.papers.paper import Paper
 from sspalt_lib.papers.shahab import conclusions, information, likelihood, removals, tables
 
@@ -21,4 +23,5 @@ PAPER = Paper(
         *tables.CHECKS,
         *conclusions.CHECKS,
     ],
+    tables={label: partial(tables.read, file) for label, file in tables.FILES.items()},
 )

@@ -12,17 +12,18 @@ from sspalt_lib.papers.shahab.settings import CHANGE_TIME, FIXED, TRUTH, Design,
 
 CHECKS = Checks()
 TRUE_VALUES = {"scale": TRUTH["scale"], "acceleration": TRUTH["acceleration"], "p": P}
+FILES = {"Table 1(i)": "1i", "Table 1(ii)": "1ii", "Table 2": "2"}
 ESTIMATES = "The estimates"
 
 
 @cache
-def _read(table: str) -> pd.DataFrame:
+def read(table: str) -> pd.DataFrame:
     return judge.read_printed(__package__, f"table_{table}.csv", settings=["n", "m"])
 
 
 def printed(law: str) -> pd.DataFrame:
     """Return all that the paper prints for one law of removal, as text, by n and m."""
-    return _read("1i").join(_read("1ii")) if law == "binomial" else _read("2").copy()
+    return read("1i").join(read("1ii")) if law == "binomial" else read("2").copy()
 
 
 def gav_readings(design: Design) -> dict[str, float]:
@@ -79,7 +80,7 @@ def _too_often_covered(coverage: Printed, mean: Printed) -> bool:
 def binomial_estimates() -> judge.Evidence:
     reason = "so small an average p̂ cannot have limits that reach p so often"
     return judge.table(
-        _read("1i"),
+        read("1i"),
         partial(_row, "binomial"),
         replications=None,
         contradictions=[Contradiction(("coverage_p", "mean_p"), _too_often_covered, reason)],
@@ -90,7 +91,7 @@ def binomial_estimates() -> judge.Evidence:
 @CHECKS.add("Table 1(ii)", "biases, binomial removals", "The biases")
 def binomial_biases() -> judge.Evidence:
     return judge.table(
-        _read("1ii"),
+        read("1ii"),
         partial(_row, "binomial"),
         replications=None,
         contradictions=[_bias_against_mean("binomial", name) for name in TRUE_VALUES],
@@ -101,7 +102,7 @@ def binomial_biases() -> judge.Evidence:
 @CHECKS.add("Table 2", "estimates, coverage, biases and best plans, uniform removals", ESTIMATES)
 def uniform_results() -> judge.Evidence:
     return judge.table(
-        _read("2"),
+        read("2"),
         partial(_row, "uniform"),
         replications=None,
         contradictions=[_bias_against_mean("uniform", name) for name in ("scale", "acceleration")],
