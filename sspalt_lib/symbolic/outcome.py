@@ -8,6 +8,8 @@ from typing import Literal
 
 import sympy as sp
 
+from sspalt_lib.symbolic.writing.printer import in_order, latex
+
 
 @dataclass(frozen=True, repr=False)
 class Verification:
@@ -27,6 +29,13 @@ class Verification:
         The two sides at the witness.
     reason
         If open, what stood in the way.
+    read_as
+        For each side that was text, the expression that it was read as; for any other, None.
+    undeclared
+        What was assumed of the letters in the text that match no symbol.
+    differing
+        If disproved, the terms of the text (the first, if both sides are) that show in the
+        difference. It is empty if none stands out, as when a term is missing.
 
     Examples
     --------
@@ -42,25 +51,44 @@ class Verification:
     witness: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
     values: tuple[sp.Expr, ...] = ()
     reason: str = ""
+    read_as: tuple[sp.Expr | None, sp.Expr | None] = (None, None)
+    undeclared: tuple[str, ...] = ()
+    differing: tuple[sp.Expr, ...] = ()
 
     def __bool__(self) -> bool:
         return self.status == "proved"
 
     def __repr__(self) -> str:
         lines = [f"{self.status.capitalize()}. {self._summary()}"]
+        lines += [f"{words}: {'; '.join(map(str, shown))}" for words, shown in self._reading()]
+        lines.append(self._new_letters())
         if not self:
             lines += [f"Difference: {self.difference}", self._evidence()]
         return "\n".join(fill(line, 88) for line in lines if line)
 
     def _repr_html_(self) -> str:
         html = f"<p><b>{self.status.capitalize()}.</b> {escape(self._summary())}</p>"
+        for words, shown in self._reading():
+            html += f"<p>{words} {' and '.join(map(_typeset, shown))}</p>"
         if not self:
-            terms = [sp.latex(t, ln_notation=True) for t in self.difference.as_ordered_terms()]
-            signed = [terms[0], *("{}" + (t if t[0] == "-" else f"+{t}") for t in terms[1:])]
-            spans = (rf'<span class="math">\(\displaystyle {escape(t)}\)</span>' for t in signed)
-            html += f"<p>The difference is {' '.join(spans)}</p>"
-            html += f'<p style="font-size:.88em">{escape(self._evidence())}</p>'
+            html += f"<p>The difference is {_typeset(self.difference)}</p>"
+        if small := f"{self._new_letters()} {'' if self else self._evidence()}".strip():
+            html += f'<p style="font-size:.88em">{escape(small)}</p>'
         return f"<div>{html}</div>"
+
+    def _reading(self) -> list[tuple[str, tuple[sp.Expr, ...]]]:
+        sides = zip(("first", "second"), self.read_as)
+        lines = [(f"The {place} was read as", (side,)) for place, side in sides if side is not None]
+        if self.differing:
+            many = len(self.differing) > 1
+            words = "The terms that differ are" if many else "The term that differs is"
+            return [*lines, (words, self.differing)]
+        return [*lines]
+
+    def _new_letters(self) -> str:
+        if not self.undeclared:
+            return ""
+        return f"Some letters match no symbol. It was assumed that {'; '.join(self.undeclared)}."
 
     def _summary(self) -> str:
         provided = f", provided that {' and '.join(self.conditions)}" if self.conditions else ""
@@ -77,11 +105,19 @@ class Verification:
         first, second = distinguished(*self.values)
         text = f"{f'At {where} the' if where else 'The'} first is {first} and the second {second}."
         if any(v.is_negative or not v.is_real for v in self.witness.values()):
-            text += " If a symbol cannot take such a value, say so, as with positive=True."
+            way = 'given="x > 0"' if self.undeclared else "positive=True"
+            text += f" If a symbol cannot take such a value, say so, as with {way}."
         names = [str(unknown) for unknown in self.witness]
         if twice := [name for name in names if names.count(name) > 1]:
             text += f" Two symbols are named {twice[0]}: declare both with the same assumptions."
         return text
+
+
+def _typeset(expression: sp.Expr) -> str:
+    """Give each term a formula of its own, so that a long sum wraps."""
+    terms = [latex(term) for term in in_order(sp.Add.make_args(expression))]
+    signed = [terms[0], *("{}" + (t if t[0] == "-" else f"+{t}") for t in terms[1:])]
+    return " ".join(rf'<span class="math">\(\displaystyle {escape(t)}\)</span>' for t in signed)
 
 
 def distinguished(first: sp.Expr, second: sp.Expr) -> tuple[str, str]:
