@@ -31,6 +31,19 @@ parts:
       - file: book/reference/notation
       - file: book/reference/teaching
       - file: book/reference/api
+        sections:
+          - file: book/reference/api/distributions
+          - file: book/reference/api/stress
+          - file: book/reference/api/equations
+          - file: book/reference/api/schemes
+          - file: book/reference/api/data
+          - file: book/reference/api/fitting
+          - file: book/reference/api/bayes
+          - file: book/reference/api/checks
+          - file: book/reference/api/studies
+          - file: book/reference/api/planning
+          - file: book/reference/api/papers
+          - file: book/reference/api/display
       - file: book/reference/files
       - file: book/reference/command
       - file: book/reference/methods

@@ -18,10 +18,11 @@ from sspalt_lib.censoring.progressive import (
 )
 from sspalt_lib.censoring.random_removals import BinomialRemovals, UniformRemovals
 from sspalt_lib.censoring.replay import censor
+from sspalt_lib.censoring.scheme import Scheme
 from sspalt_lib.core import errors as errors
 from sspalt_lib.core.errors import DataError, NotEstimableError
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.diagnostics.common_shape import common_shape_test
+from sspalt_lib.diagnostics.common_shape import CommonShape, common_shape_test
 from sspalt_lib.diagnostics.comparison import (
     LikelihoodRatio,
     likelihood_ratio_test,
@@ -44,7 +45,7 @@ from sspalt_lib.distributions.families import (
     Weibull,
 )
 from sspalt_lib.fitting.fit import fit
-from sspalt_lib.fitting.no_failures import zero_failure_bound
+from sspalt_lib.fitting.no_failures import LowerBound, zero_failure_bound
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.likelihood.likelihood import log_likelihood
 from sspalt_lib.models.exposure import CumulativeExposure
@@ -55,7 +56,7 @@ from sspalt_lib.models.stress import (
     TamperedFailureRate,
     TamperedRandomVariable,
 )
-from sspalt_lib.planning.allocation import optimal_allocation
+from sspalt_lib.planning.allocation import Allocation, optimal_allocation
 from sspalt_lib.planning.expectations import (
     duration_quantile,
     expected_duration,
@@ -64,7 +65,7 @@ from sspalt_lib.planning.expectations import (
 )
 from sspalt_lib.planning.optimal import OptimalPlan, optimal_change_times, plan_criterion
 from sspalt_lib.planning.removals import OptimalRemovals, optimal_removals
-from sspalt_lib.planning.sample_size import sample_size
+from sspalt_lib.planning.sample_size import SampleSize, sample_size
 from sspalt_lib.planning.stresses import optimal_stresses
 from sspalt_lib.simulation.samples import simulate
 from sspalt_lib.studies.estimators import BayesEstimator, Estimator
@@ -102,8 +103,10 @@ else:
 __all__ = [
     "AdaptiveTypeI",
     "AdaptiveTypeII",
+    "Allocation",
     "BayesEstimator",
     "BinomialRemovals",
+    "CommonShape",
     "CompetingRisks",
     "Complete",
     "CumulativeExposure",
@@ -126,6 +129,7 @@ __all__ = [
     "LogLogistic",
     "Lognormal",
     "Lomax",
+    "LowerBound",
     "NotEstimableError",
     "OptimalPlan",
     "OptimalRemovals",
@@ -134,6 +138,8 @@ __all__ = [
     "ProgressiveTypeI",
     "ProgressiveTypeII",
     "RampProfile",
+    "SampleSize",
+    "Scheme",
     "StepProfile",
     "Study",
     "StudyTable",

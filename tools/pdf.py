@@ -79,10 +79,11 @@ def one_page(site: Path, toc_file: Path) -> str:
     contents, articles = "", [_article(front, toc["root"])]
     for part in toc.get("parts", []):
         contents += f"<h2>{escape(part['caption'])}</h2>"
-        for name in (chapter["file"] for chapter in part["chapters"]):
-            articles.append(_article(read(name), name))
-            heading = articles[-1].select("h1")[0].get_text()
-            contents += f'<a href="#{name}">{escape(heading)}</a><br>'
+        for chapter in part["chapters"]:
+            names = [page["file"] for page in (chapter, *chapter.get("sections", []))]
+            first, *sections = (_article(read(name), name) for name in names)
+            articles += [first, *sections]
+            contents += f'<a href="#{names[0]}">{escape(first.select("h1")[0].get_text())}</a><br>'
     return (
         f'<!DOCTYPE html><html lang="en-GB" data-theme="light"><meta charset="utf-8">'
         f"<title>{title}</title>{sheets}"

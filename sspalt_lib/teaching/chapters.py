@@ -14,7 +14,7 @@ from sspalt_lib.core.files import write_whole
 _PACKAGE = Path(__file__).parents[1]
 BOOK = _PACKAGE / "book" if (_PACKAGE / "book").is_dir() else _PACKAGE.parent / "book"
 
-_SITE_ONLY = {"practice/fit-your-data.md", "reference/api.md", "reference/contributing.md"}
+_SITE_ONLY = ("practice/fit-your-data", "reference/api", "reference/contributing")
 _FOR_TEACHERS = "reference/teaching"
 _LINK = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([\w./-]+\.(?:md|ipynb))(#[^)\s]*)?\)")
 
@@ -46,7 +46,7 @@ def pages(*, solutions: bool) -> dict[str, bytes]:
         path.as_posix()
         for path in found
         if not any(part.startswith((".", "_")) for part in path.parts)
-        and path.as_posix() not in _SITE_ONLY
+        and not path.as_posix().startswith(_SITE_ONLY)
         and (solutions or path.with_suffix("").as_posix() != _FOR_TEACHERS)
     ]
 

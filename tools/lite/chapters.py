@@ -23,7 +23,8 @@ def for_browser(text: str, name: str, anchors: Anchors) -> dict[str, Any]:
         address, _, heading = link.removeprefix(f"[{words}](").removesuffix(")").partition("#")
         if not target.endswith(".md") or not heading:
             return link
-        return f"[{words}]({address}#{anchors[target][default_slugify(unquote(heading))]})"
+        slug = default_slugify(unquote(heading))
+        return f"[{words}]({address}#{anchors[target].get(slug, slug)})"
 
     notebook = notebook_with_links(text, name, relink)
     # The checks assert the numbers in the text, so a reader's first change would trip them.

@@ -1,30 +1,35 @@
-"""The API reference: an entry for each exported name, from its docstring."""
+"""The API reference: an index, and a page of docstrings for each group of exported names."""
 
 import inspect
+import re
 import sys
-from collections import defaultdict
+from functools import cache
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from sphinx.application import Sphinx
 from sphinx.pycode import ModuleAnalyzer
 
 import sspalt_lib
 import sspalt_lib.display
+from tools.notebooks import ROOT
 
 PAGE = "book/reference/api"
 PACKAGES = (sspalt_lib, sspalt_lib.papers, sspalt_lib.display)
-SECTIONS = {
-    "Distributions and stress models": ("distributions", "models"),
-    "Equations": ("symbolic",),
-    "Censoring schemes": ("censoring",),
-    "Life data": ("data",),
-    "Simulation and inference": ("likelihood", "simulation", "intervals", "fitting", "bayes"),
-    "Model checks": ("diagnostics",),
-    "Studies and plans": ("studies", "planning"),
-    "The five papers": ("papers",),
-    "Errors": ("core", "errors"),
-    "Figures, tables and widgets": ("display",),
+# The pages in the folder of that name, and the layers whose public names each holds.
+GROUPS = {
+    "distributions": ("distributions",),
+    "stress": ("models",),
+    "equations": ("symbolic",),
+    "schemes": ("censoring",),
+    "data": ("data",),
+    "fitting": ("likelihood", "quantities", "intervals", "fitting", "reporting", "errors"),
+    "bayes": ("bayes",),
+    "checks": ("diagnostics",),
+    "studies": ("simulation", "studies"),
+    "planning": ("planning",),
+    "papers": ("papers",),
+    "display": ("display",),
 }
 INTERNAL = {
     *["space", "schedules", "schedule", "mechanism", "stress_parameters", "free_factors"],
@@ -35,31 +40,64 @@ INTERNAL = {
 }
 # Readers get these from a function, and never make one.
 RESULTS = {"BayesEstimator", "Estimator", "FitResult", "Posterior", "Study", "StudyTable"}
-SECTION_OF = {layer: title for title, layers in SECTIONS.items() for layer in layers}
+RESULTS |= {"Allocation", "CommonShape", "Equations", "LowerBound", "Report", "SampleSize"}
+_GROUP_OF = {layer: group for group, layers in GROUPS.items() for layer in layers}
+_LINK = re.compile(r"\bapi\.md#(\w+)\)")
 
 
-def entries() -> str:
-    """Return the reference in MyST Markdown, a section for each package."""
-    sections: dict[str, list[tuple[str, str]]] = defaultdict(list)
+class Entry(NamedTuple):
+    name: str
+    anchor: str
+    summary: str
+    directive: str
+
+
+@cache
+def groups() -> dict[str, list[Entry]]:
+    found: dict[str, list[Entry]] = {group: [] for group in GROUPS}
     for package in PACKAGES:
-        # A link to #fit should lead to the function, so it comes before a class named Fit.
         for name in sorted(package.__all__, key=lambda name: (name.lower(), name[0].isupper())):
-            if any(getattr(package, name) is other for other in PACKAGES):
+            item = getattr(package, name)
+            if any(item is other for other in PACKAGES):
                 continue
             home, directive = _describe(package, name)
-            sections[SECTION_OF[home.split(".")[1]]].append((name, directive))
-    text = ""
-    taken: set[str] = set()
-    for part in sorted(sections, key=list(SECTIONS).index):
-        anchors = {}
-        for name, _ in sections[part]:
-            anchors[name] = name.lower() + "-1" * (name.lower() in taken)
-            taken.add(name.lower())
-        index = " · ".join(f"[{name}](#{anchors[name]})" for name, _ in sections[part])
-        text += f"\n## {part}\n\n{index}\n"
-        for name, directive in sections[part]:
-            text += f"\n### {name}\n\n```{{eval-rst}}\n{directive}\n```\n"
-    return text
+            listed = found[_GROUP_OF[home.split(".")[1]]]
+            # The function `posterior` and the class `Posterior` would share an anchor.
+            anchor = name.lower() + "-1" * any(each.anchor == name.lower() for each in listed)
+            documented = callable(item) or inspect.ismodule(item)
+            summary = (inspect.getdoc(item) or "").split("\n\n")[0] if documented else "A constant."
+            listed.append(Entry(name, anchor, " ".join(summary.split()), directive))
+    return found
+
+
+def generated(docname: str) -> str:
+    """Return what follows the written text of a page of the reference, in MyST Markdown."""
+    folder, _, group = docname.rpartition("/")
+    if folder == PAGE:
+        entries = groups()[group]
+        return "".join(f"\n## {e.name}\n\n```{{eval-rst}}\n{e.directive}\n```\n" for e in entries)
+    return "".join(map(_index, GROUPS)) if docname == PAGE else ""
+
+
+def _index(group: str) -> str:
+    title = (ROOT / PAGE / f"{group}.md").read_text("utf-8").partition("\n")[0].removeprefix("# ")
+    rows = (
+        # The ids keep links to api.html#fit near their entry.
+        f'| <span id="{entry.anchor}"></span>[{entry.name}](api/{group}.md#{entry.anchor}) '
+        f"| {entry.summary.replace('|', '&#124;')} |\n"
+        for entry in groups()[group]
+    )
+    return f"\n## {title}\n\n| Name | What it is for |\n|---|---|\n{''.join(rows)}"
+
+
+def with_pages(text: str) -> str:
+    """Send each link to ``api.md#name`` to the page that holds the name."""
+
+    def target(link: re.Match[str]) -> str:
+        homes = {e.name: f"api/{g}.md#{e.anchor})" for g, each in groups().items() for e in each}
+        return homes.get(link[1], link[0])
+
+    return _LINK.sub(target, text)
 
 
 def _describe(package: ModuleType, name: str) -> tuple[str, str]:

@@ -21,7 +21,7 @@ _LINK_TO_HEADING = re.compile(r"\]\(([\w./-]*)#([^)\s]+)\)")
 
 def prepare(app: Sphinx, docname: str, source: list[str]) -> None:
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
-        source[0] = site_anchors(source[0]) + (api.entries() if docname == api.PAGE else "")
+        source[0] = site_anchors(source[0]) + api.generated(docname)
         if docname == form.PAGE:
             app.env.note_dependency(str(form.TEMPLATE))
             source[0] = source[0].replace(form.PLACE, form.html())
@@ -40,6 +40,7 @@ def prepare(app: Sphinx, docname: str, source: list[str]) -> None:
 
 def site_anchors(text: str) -> str:
     """Rewrite JupyterLab's ``#Name-of-heading`` in links as the site's ``#name-of-heading``."""
+    text = api.with_pages(text)
     return _LINK_TO_HEADING.sub(lambda m: f"]({m[1]}#{default_slugify(unquote(m[2]))})", text)
 
 
