@@ -4,11 +4,20 @@ import argparse
 import json
 import shutil
 import textwrap
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sspalt_lib.papers import NAMES, RULE, SLIP_RULE, TIE_RULE, Finding, Verdict, load, reproduce
+from sspalt_lib.papers import (
+    NAMES,
+    RULE,
+    SLIP_RULE,
+    TIE_RULE,
+    Finding,
+    Verdict,
+    load,
+    reproduce,
+)
+from sspalt_lib.papers.judge import IMMATERIAL_RULE
 from sspalt_lib.papers.judge.verdicts import in_words, tally
 
 _VERDICT_COLUMN = 2 + max(map(len, Verdict))
@@ -32,13 +41,19 @@ def run(arguments: argparse.Namespace) -> None:
     for name in names:
         own = [finding for finding in findings if finding.paper == name]
         print(*_report(name, own, width), sep="\n")
-    rules = (f"Our copies of the papers are scanned text. {RULE}", SLIP_RULE, TIE_RULE)
+    rules = (
+        f"Our copies of the papers are scanned text. {RULE}",
+        IMMATERIAL_RULE,
+        SLIP_RULE,
+        TIE_RULE,
+    )
     print(*(textwrap.fill(rule, width) for rule in rules), sep="\n\n")
 
 
 def _record(finding: Finding) -> dict[str, Any]:
     names = ("paper", "label", "kind", "subject", "verdict", "explanation", "grounds", "inherits")
-    return {name: getattr(finding, name) for name in names} | {"cells": dict(finding.counts)}
+    record = {name: getattr(finding, name) for name in names}
+    return record | {"cells": dict(finding.counts), "immaterial": finding.immaterial}
 
 
 def _report(name: str, findings: Sequence[Finding], width: int) -> Iterator[str]:
@@ -47,13 +62,8 @@ def _report(name: str, findings: Sequence[Finding], width: int) -> Iterator[str]
     for finding in findings:
         heading = f"{finding.verdict:<{_VERDICT_COLUMN}}{finding.label}: {finding.subject}"
         yield textwrap.fill(heading, width, subsequent_indent=indent)
-        if finding.verdict != Verdict.REPRODUCES or finding.counts:
-            yield textwrap.indent(textwrap.fill(finding.explanation, width - len(indent)), indent)
+        yield textwrap.indent(textwrap.fill(finding.explanation, width - len(indent)), indent)
         if finding.inherits:
             yield f"{indent}Inherited from {' and '.join(finding.inherits)}."
-        if finding.kind == "equation" and finding.grounds:
-            yield f"{indent}Comparisons: {in_words(Counter(finding.grounds))}."
-        if len(finding.counts) > 1:
-            yield f"{indent}Cells: {in_words(finding.counts)}."
     verdicts = tally([finding.verdict for finding in findings])
     yield f"\n{len(findings)} findings: {in_words(verdicts)}.\n"

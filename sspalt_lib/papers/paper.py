@@ -1,7 +1,5 @@
 """A paper as a list of checks, and the finding that each check yields."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -28,7 +26,7 @@ class Finding:
     paper, label, subject
         Which paper, which item ("Table 2"), and what that item is.
     section
-        The heading under which the paper's chapter gives the evidence.
+        The topic under which it is grouped with others, if any.
 
     Examples
     --------
@@ -74,6 +72,11 @@ class Finding:
         return self.evidence.inherits
 
     @property
+    def immaterial(self) -> bool:
+        """Whether it is a table that differs too little to matter, by the scorecard's rule."""
+        return self.evidence.immaterial
+
+    @property
     def counts(self) -> Mapping[Verdict, int]:
         """For a table, how many cells got each verdict."""
         return self.evidence.counts
@@ -87,9 +90,8 @@ class Finding:
 
     @property
     def anchor(self) -> str:
-        """The fragment that links to `section` on the chapter's page."""
-        plain = unicodedata.normalize("NFKD", self.section).encode("ascii", "ignore").decode()
-        return re.sub(r"[^a-z0-9]+", "-", plain.lower()).lstrip("-0123456789").rstrip("-")
+        """The fragment that links to its entry in the paper's record of checks."""
+        return self.label.replace(" ", "-")
 
     def __repr__(self) -> str:
         return f"{self.label} ({self.subject}): {self.verdict}. {self.explanation}"

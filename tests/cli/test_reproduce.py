@@ -15,7 +15,7 @@ def test_every_verdict_of_a_paper_is_printed(capsys):
     words = " ".join(capsys.readouterr().out.split())
     for finding in load("pandey").findings():
         assert f"{finding.verdict} {finding.label}:" in words
-    assert "Cells: reproduces 19, differs 81." in words
+    assert "Of 100 cells, 19 agree and 81 differ." in words
 
 
 def test_the_json_gives_each_verdict_with_its_grounds(capsys):
@@ -28,6 +28,8 @@ def test_the_json_gives_each_verdict_with_its_grounds(capsys):
     assert found["Equation 12"]["grounds"] == ["disproved", "disproved", "proved"]
     assert found["Equation 16"]["inherits"] == ["Equation 15"]
     assert found["Table 2"]["grounds"] == ["computed"] * 10
+    slight = {label: each["verdict"] for label, each in found.items() if each["immaterial"]}
+    assert slight == dict.fromkeys(["Table of the fit", "Table 4", "Table 5"], "differs")
 
 
 def test_an_unknown_paper_is_refused_with_the_choices(capsys):

@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 import sympy as sp
@@ -23,12 +25,12 @@ def table():
 
 
 def test_a_list_of_findings_links_to_the_evidence_and_escapes_its_text(table, monkeypatch):
-    assert "smith.ipynb#What" in display.findings([table], in_chapter=False)._repr_html_()
+    assert 'href="../checks/smith.ipynb#Table-1"' in display.findings([table]).html
     monkeypatch.setenv("SSPALT_DISPLAY", "site")
     html = display.findings([table], in_chapter=False)._repr_html_()
-    assert 'href="smith.html#whats-in-table-1"' in html
+    assert 'href="../checks/smith.html#Table-1"' in html
     assert "a &lt;b&gt; subject" in html
-    assert "reproduces 1, differs 2, unreadable 1" in html
+    assert "Of 4 cells, 1 agrees, 2 differ and 1 is damaged in our copy." in html
 
 
 def test_every_cell_shows_both_numbers_and_its_verdict(table):
@@ -52,37 +54,23 @@ def test_the_plot_shows_what_it_can_and_counts_the_rest(table):
         display.agreement(ax, table, "bias")
 
 
-def test_a_wrong_equation_shows_the_difference():
-    wrong = finding("Equation 1", judge.equation("y", (x - tau) ** 2, x**2 + tau**2))
-    html = display.equation(wrong)._repr_html_()
-    assert r"\left(x - \tau\right)^{2}" in html
-    assert r"- 2 \tau x" in html.split("Printed minus derived")[1]
-
-
-def test_an_equation_in_parts_asks_which():
-    both = finding("Equation 1", judge.parts({"Case I": judge.equation("y", x, x)}))
-    assert "reproduces" in repr(display.equation(both, "Case I"))
-    with pytest.raises(ss.DataError, match="Case I"):
-        display.equation(both)
-
-
-def test_the_scorecard_has_a_labelled_link_for_each_finding(monkeypatch):
+def test_a_tile_bears_its_number_and_opens_its_own_entry(monkeypatch):
     monkeypatch.setenv("SSPALT_DISPLAY", "site")
     paper = ss.papers.load("pandey")
-    html = display.scorecard([paper["Equation 11"], paper["Equation 12"]])._repr_html_()
-    assert html.count('href="pandey.html#the-scores"') == 2
+    labels = ["Equation 11", "Equation 12", "Table of the fit"]
+    html = display.scorecard(paper[label] for label in labels).html
+    assert re.findall(r'<a href="../checks/pandey.html#([^"]+)".*?<b>(.*?)</b> (.)', html) == [
+        ("Equation-11", "11", "✓"),
+        ("Equation-12", "12", "≠"),
+        ("Table-of-the-fit", "fit", "≈"),
+    ]
     assert 'aria-label="Equation 12, the score for ε: differs"' in html
 
 
-def test_a_verdict_shows_its_ground_and_where_its_slip_comes_from():
-    carried = ["Equation 1"], 2 * x * tau
-    evidence = judge.equation("y", 2 * x * tau, x * tau, corrected=x * tau, inherits=carried)
-    heir = finding("Equation 2", evidence)
-    words = "printed form disproved; corrected form proved. Inherited from Equation 1."
-    assert words in display.findings([heir]).html and words in display.equation(heir).html
+def test_a_verdict_shows_where_its_slip_comes_from():
+    heir = ss.papers.load("lone")["Equation 7"]
     assert "differs, inherited" in display.findings([heir]).html
-    html = display.scorecard([ss.papers.load("lone")["Equation 7"]]).html
-    assert "differs, inherited from Equation 4" in html
+    assert "differs, inherited from Equation 4" in display.scorecard([heir]).html
 
 
 def test_scores_and_information_are_derived_and_shortened():

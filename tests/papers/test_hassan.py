@@ -198,7 +198,8 @@ def test_verdicts_on_the_conclusions():
     for finding in PAPER.findings("conclusion"):
         by_verdict.setdefault(finding.verdict, []).append(int(finding.label.split()[-1]))
     assert by_verdict == {
-        "undetermined": [1, 5, 6, 7],
-        "differs": [2, 3, 8],
-        "reproduces": [4, 9, 10, 11],
+        "unreadable": [1, 3, 7],
+        "undetermined": [5, 6, 11],
+        "differs": [2, 8],
+        "reproduces": [4, 9, 10],
     }

@@ -55,12 +55,20 @@ def test_parts_must_all_hold_and_readings_must_concur(pieces, as_parts, as_readi
 @pytest.mark.parametrize(
     ("pairs", "mostly", "verdict", "words"),
     [
-        ([(1, 2), (3, 3), (3, 3 + 1e-9)], False, "reproduces", "1 of 1 cases. Ties set aside: 2."),
+        ([(1, 2), (3, 3), (3, 3 + 1e-9)], False, "reproduces", "It holds. Ties set aside: 2."),
         ([(1, 2), (3, 3), (2, 1)], False, "differs", "1 of 2 cases. Ties set aside: 1."),
-        ([(1, 2), (3, 3), (3, 3)], True, "reproduces", "1 of 1 cases"),
+        ([(1, 2), (3, 3), (3, 3)], True, "reproduces", "It holds."),
         ([(3, 3), (0, 0)], False, "differs", "All 2 cases are ties."),
     ],
 )
 def test_a_tie_counts_neither_way_unless_there_is_nothing_else(pairs, mostly, verdict, words):
     found = judge.claim([judge.lower(*pair) for pair in pairs], mostly=mostly)
     assert found.verdict == verdict and words in found.explanation
+
+
+@pytest.mark.parametrize(
+    ("guesses", "verdict"),
+    [([TRUE, TRUE], "reproduces"), ([FALSE, FALSE], "differs"), ([FALSE, TRUE], "unreadable")],
+)
+def test_a_word_that_our_copy_lost_is_not_held_against_the_authors(guesses, verdict):
+    assert judge.lost_word(dict(zip("ab", guesses)), "the name").verdict == verdict

@@ -126,3 +126,59 @@ def test_a_missing_setting_excuses_only_what_it_could_explain(text, continuous, 
 
 def test_a_missing_setting_that_does_not_matter_is_no_obstacle():
     assert verdict_on("1.0", Unstated("τ", {1: Computed(1.0), 2: Computed(1.01)})) == "reproduces"
+
+
+@pytest.mark.parametrize("samples", [200, 1000, 5000, 100_000])
+def test_the_digits_of_shares_give_away_the_number_of_samples(samples):
+    shares = [f"{k / samples:.5f}" for k in np.random.default_rng(1).binomial(samples, 0.9, 60)]
+    assert judge.samples_behind(printed(a=[*shares, "0.912345", "0.9?"])) == samples
+
+
+@pytest.mark.parametrize(
+    ("text", "our_samples", "verdict"),
+    [
+        ("0.95012", 200_000, "reproduces"),
+        ("0.95012", 1000, "undetermined"),
+        ("0.93012", 200_000, "undetermined"),
+        ("0.85012", 200_000, "differs"),
+    ],
+)
+def test_digits_that_point_to_more_samples_leave_a_loose_match_undetermined(
+    text, our_samples, verdict
+):
+    ours = {"a": Computed.share(0.95, our_samples)}
+    table = judge.table(printed(a=[text]), lambda _: ours, replications=None, suggested=100_000)
+    assert table.verdict == verdict
+
+
+@pytest.mark.parametrize(("text", "words"), [("1.140", "depends on"), ("9.000", "does not depend")])
+def test_a_table_says_whether_its_verdict_turns_on_the_assumed_replications(text, words):
+    def explanation(replications):
+        ours = {"a": Computed(1.0, spread=1.0)}
+        return judge.table(printed(a=[text]), lambda _: ours, replications=replications).explanation
+
+    assert f"verdict {words}" in explanation(None)
+    assert "assume" not in explanation(1000)
+
+
+@pytest.mark.parametrize(
+    ("texts", "immaterial"),
+    [
+        (["1.049", "0.951", "?"], True),
+        (["1.049", "1.051"], False),
+        (["-1.000"], False),
+        (["1.000"], False),
+        (["1.000"] * 99 + ["7.000"], True),
+        (["1.000"] * 98 + ["7.000"], False),
+    ],
+)
+def test_a_difference_is_immaterial_if_nearly_every_cell_is_near(texts, immaterial):
+    table = judge.table(printed(a=texts), lambda _: {"a": Computed(1.0)}, replications=None)
+    assert table.immaterial == immaterial == ("immaterial" in table.explanation)
+    assert table.verdict == ("reproduces" if texts == ["1.000"] else "differs")
+
+
+def test_an_impossible_cell_is_never_immaterial():
+    ours = [Computed.infeasible("no such test"), *[Computed(1.0)] * 200]
+    table = judge.table(printed(a=["1.010"] * 201), lambda row: {"a": ours[row]}, replications=None)
+    assert table.verdict == "differs" and not table.immaterial

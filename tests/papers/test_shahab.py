@@ -190,17 +190,16 @@ def test_verdicts():
         if finding.verdict != "reproduces":
             others.setdefault(finding.verdict, set()).add(finding.label)
     assert others == {
-        "differs": equations(3, 7, 10, 14, "for θθ", "for θβ")
-        | {"Table 1(i)", "Table 2", "Conclusion 3"},
+        "differs": equations(3, 7, 10, 14, "for θθ", "for θβ") | {"Table 1(i)", "Table 2"},
         "unreadable": equations(9, 11, "for log L", "for ββ and pp"),
         "impossible": {"Table 1(ii)"},
-        "undetermined": {"Conclusion 1", "Conclusion 2", "Conclusion 4"},
+        "undetermined": {f"Conclusion {number}" for number in (1, 2, 3, 4)},
     }
 
 
 @pytest.mark.parametrize("label", ["Table 1(i)", "Table 2"])
-def test_coverages_mostly_agree_and_plans_never_do(label):
+def test_coverages_turn_on_the_replications_and_plans_never_agree(label):
     verdicts = PAPER[label].cells.set_index("quantity")["verdict"]
-    assert (verdicts[["coverage_scale", "coverage_acceleration"]] == "reproduces").mean() > 0.85
+    assert (verdicts[["coverage_scale", "coverage_acceleration"]] == "undetermined").mean() > 0.9
     assert (verdicts[["mean_scale", "mean_acceleration"]] == "differs").mean() > 0.85
     assert set(verdicts[["best_change", "gav"]]) == {"differs"}

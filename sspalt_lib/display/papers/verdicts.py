@@ -1,31 +1,21 @@
 """Findings as a reader meets them: a list with badges, and a printed table cell by cell."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
 from math import isfinite
 from typing import Any
-from urllib.parse import quote
 
 from sspalt_lib.display.charts import purpose
 from sspalt_lib.display.look import COLOURS, HUES
 from sspalt_lib.papers import Finding, Verdict
-from sspalt_lib.papers.judge.comparison import Comparison
-from sspalt_lib.papers.judge.equations import EquationEvidence
 from sspalt_lib.papers.judge.verdicts import Evidence, in_words
 
 # A sign goes with each colour, for readers who cannot tell the colours apart.
 SIGNS = dict(zip(Verdict, "✓≠✗?…"))
 INHERITED = "↳"
-_CHECKS = {"numerical": "checked numerically, not proved"}
-_GROUNDS = {
-    "computed": "calculation",
-    "simulated": "simulation",
-    "internal": "the paper's own numbers",
-    "numerical": "a numerical check",
-}
-_PLAIN = "tex2jax_ignore mathjax_ignore"
+IMMATERIAL = "≈"
+PLAIN = "tex2jax_ignore mathjax_ignore"
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,7 +33,7 @@ class Page:
 
 
 def findings(items: Iterable[Finding], *, fold: str = "", in_chapter: bool = True) -> Page:
-    """List findings, each with its verdict and a link to its evidence.
+    """List findings, each with its verdict and a link to its entry in the record of checks.
 
     Parameters
     ----------
@@ -52,27 +42,22 @@ def findings(items: Iterable[Finding], *, fold: str = "", in_chapter: bool = Tru
     fold
         A caption behind which to hide the list.
     in_chapter
-        Whether the list stands in the paper's own chapter, or on a page beside it.
+        Has no effect: the links work from every page of the book.
 
     Examples
     --------
-    >>> findings([ss.papers.load("pandey")["Equation 2"]])
-    Equation 2 (the Lindley density): reproduces. Equal to the derived form.
+    >>> findings([ss.papers.load("pandey")["Table 2"]])
+    Table 2 (expected duration without acceleration): reproduces. All 10 cells agree.
     """
     items = list(items)
-    rows = []
-    for finding in items:
-        target = f"#{finding.anchor}" if in_chapter else link(finding)
-        mixed, label = len(finding.counts) > 1, badge(finding.verdict, bool(finding.inherits))
-        rows.append(
-            f'<div style="padding:.45em 0;border-top:1px solid {page_colour("faint")}">'
-            f'<span style="float:right;margin-left:.6em">{label}</span>'
-            f'<a href="{target}"><b>{escape(finding.label)}</b></a>: {escape(finding.subject)}'
-            f'<div style="font-size:.88em">{escape(finding.explanation)}'
-            f"{f' ({in_words(finding.counts)})' if mixed else ''} "
-            f"<i>{escape(grounds_of(finding.evidence))}</i></div></div>"
-        )
-    html = folded(fold, "".join(rows)) if fold else f'<div class="{_PLAIN}">{"".join(rows)}</div>'
+    rows = "".join(
+        f'<div style="padding:.45em 0;border-top:1px solid {page_colour("faint")}">'
+        f'<span style="float:right;margin-left:.6em">{badge_of(finding.evidence)}</span>'
+        f'<a href="{link(finding)}"><b>{escape(finding.label)}</b></a>: {escape(finding.subject)}'
+        f'<div style="font-size:.88em">{escape(finding.explanation)}</div></div>'
+        for finding in items
+    )
+    html = folded(fold, rows) if fold else f'<div class="{PLAIN}">{rows}</div>'
     return Page(html, "\n".join(map(repr, items)))
 
 
@@ -107,43 +92,42 @@ def cells(finding: Finding, names: Mapping[str, str] | None = None) -> Page:
 
 
 def link(finding: Finding) -> str:
-    """Return the address of a finding's evidence, from a page beside its chapter."""
-    if purpose() == "site":
-        return f"{finding.paper}.html#{finding.anchor}"
-    return f"{finding.paper}.ipynb#{quote(finding.section.replace(' ', '-'))}"
+    """Return the address of a finding's entry, from a page in any part of the book."""
+    suffix = "html" if purpose() == "site" else "ipynb"
+    return escape(f"../checks/{finding.paper}.{suffix}#{finding.anchor}")
 
 
 def grounds_of(evidence: Evidence) -> str:
-    """Say what a verdict rests on, and where any fault comes from."""
-    words = Counter(
-        f"{form} form {_CHECKS.get(each.ground, each.ground)}"
-        for form, each in _comparisons(evidence)
-    ) or Counter(dict.fromkeys((_GROUNDS.get(ground, ground) for ground in evidence.grounds), 1))
-    listed = "; ".join(said + f" in {count} parts" * (count > 1) for said, count in words.items())
-    source = f" Inherited from {' and '.join(evidence.inherits)}." if evidence.inherits else ""
-    return f"Ground: {listed}.{source}" if listed else ""
+    """Say where a fault comes from."""
+    return f"Inherited from {' and '.join(evidence.inherits)}." if evidence.inherits else ""
 
 
-def _comparisons(evidence: Evidence) -> Iterator[tuple[str, Comparison]]:
-    if isinstance(evidence, EquationEvidence):
-        yield from evidence.comparisons.items()
-    for part in evidence.parts.values():
-        yield from _comparisons(part)
+def marks(verdict: Verdict, inherited: bool, immaterial: bool) -> tuple[str, str, str]:
+    """Return the sign, the words and the role of the colour that show a verdict."""
+    if immaterial:
+        return IMMATERIAL, f"{verdict} immaterially", Verdict.REPRODUCES
+    if inherited:
+        return INHERITED, f"{verdict}, inherited", verdict
+    return SIGNS[verdict], verdict, verdict
 
 
-def badge(verdict: Verdict, inherited: bool = False) -> str:
+def badge(verdict: Verdict, inherited: bool = False, immaterial: bool = False) -> str:
     """Write a verdict as a small coloured label."""
+    sign, words, role = marks(verdict, inherited, immaterial)
     style = (
-        f"border:1.5px solid {page_colour(verdict)};border-radius:1em;padding:.05em .6em;"
-        f"background:{_tint(verdict)};font-size:.82rem;font-weight:600;white-space:nowrap"
+        f"border:1.5px solid {page_colour(role)};border-radius:1em;padding:.05em .6em;"
+        f"background:{_tint(role)};font-size:.82rem;font-weight:600;white-space:nowrap"
     )
-    sign, word = (INHERITED, f"{verdict}, inherited") if inherited else (SIGNS[verdict], verdict)
-    return f'<span style="{style}"><span aria-hidden="true">{sign}</span> {word}</span>'
+    return f'<span style="{style}"><span aria-hidden="true">{sign}</span> {words}</span>'
+
+
+def badge_of(evidence: Evidence) -> str:
+    return badge(evidence.verdict, bool(evidence.inherits), evidence.immaterial)
 
 
 def folded(caption: str, html: str) -> str:
     summary = f"<summary>{escape(caption)}</summary>"
-    return f'<details class="sspalt-tabular {_PLAIN}">{summary}{html}</details>'
+    return f'<details class="sspalt-tabular {PLAIN}">{summary}{html}</details>'
 
 
 def _cell(cell: Mapping[Any, Any]) -> str:

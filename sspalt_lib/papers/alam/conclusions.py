@@ -87,7 +87,7 @@ def smaller_bias() -> judge.Evidence:
     )
 
 
-@CHECKS.add("Conclusion 3", "the errors fall as m grows, PHC with scheme II aside", SECTION)
+@CHECKS.add("Conclusion 3", "the errors fall as m grows, except under PHC with scheme II", SECTION)
 def more_failures() -> judge.Evidence:
     pairs = [pair for pair in _changed(m=16) if (pair[0].rule, pair[0].scheme) != ("PHC", "II")]
     return _trend(

@@ -1,10 +1,10 @@
 """The paper's conclusions, paraphrased and tested on our results.
 
 Numbers 1 to 8 are those of its Section 6, and 9 to 11 come from Section 7. Our copy has lost the
-parameter's name in several; we take the parameter of which the printed tables say it.
+parameter's name in several, so those are tested for each parameter.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from itertools import product
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from sspalt_lib.censoring.progressive import ProgressiveHybrid, ProgressiveTypeII
 from sspalt_lib.papers import judge
-from sspalt_lib.papers.hassan.optima import best_time
+from sspalt_lib.papers.hassan.optima import best_time, ratio_by_the_trace
 from sspalt_lib.papers.hassan.settings import (
     FAILURES,
     IDEAL_TIME,
@@ -24,6 +24,7 @@ from sspalt_lib.papers.hassan.settings import (
 )
 from sspalt_lib.papers.hassan.simulation import LETTERS, replicates
 from sspalt_lib.papers.judge import Computed
+from sspalt_lib.papers.judge.verdicts import listed
 from sspalt_lib.papers.paper import Checks
 from sspalt_lib.planning.expectations import duration_quantile, expected_failures
 
@@ -32,10 +33,14 @@ SECTION = "The conclusions"
 simulated = partial(judge.claim, ground="simulated")
 CLOSE = 1.5
 UNSETTLED = "The MSE of α̂ does not settle, because a few samples give enormous estimates."
+GREEK = dict(zip(LETTERS, "abα"))
 
 
-def inferred(name: str) -> str:
-    return f"Our copy has lost the parameter's name; the printed tables point to {name}."
+def whichever(test: Callable[[str], judge.Evidence], likely: str, note: str) -> judge.Evidence:
+    """Test a claim for each parameter. `likely` is the one of which the printed tables say it."""
+    guesses = {GREEK[letter]: test(letter) for letter in LETTERS}
+    note = f"The printed tables point to {likely}. {note}"
+    return judge.lost_word(guesses, "the name of the parameter", note)
 
 
 @cache
@@ -50,15 +55,18 @@ def every(outcomes: Iterable[bool | None]) -> bool | None:
     return False if False in found else None if None in found else True
 
 
-@CHECKS.add("Conclusion 1", "α̂ has the smallest errors of the three estimates", SECTION)
-def shape_is_best() -> judge.Evidence:
+@CHECKS.add("Conclusion 1", "one of the three estimates has the smallest errors", SECTION)
+def smallest_errors() -> judge.Evidence:
+    def test(letter: str) -> judge.Evidence:
+        rivals = [other for other in LETTERS if other != letter]
+        return simulated(
+            every(mse(letter, k=k, n=n).below(mse(other, k=k, n=n)) for other in rivals)
+            for k, n in product(LEVELS, SIZES)
+        )
+
     typical = [replicates(s)["error"].abs().median().idxmin() == "alpha" for s in SETTINGS]
-    cases = (
-        every(mse("alpha", k=k, n=n).below(mse(other, k=k, n=n)) for other in "ab")
-        for k, n in product(LEVELS, SIZES)
-    )
     note = f"Its median error is the smallest in {sum(typical)} of {len(SETTINGS)} settings."
-    return simulated(cases, note=f"{inferred('α')} {UNSETTLED} {note}")
+    return whichever(test, "α", f"{UNSETTLED} {note}")
 
 
 @CHECKS.add("Conclusion 2", "errors nearly always fall as N grows", SECTION)
@@ -68,18 +76,17 @@ def errors_fall() -> judge.Evidence:
 
     few, many = (mse("b", n=n).value for n in (30, 100))
     note = f"Over all settings the MSE of b̂ is {few:.0f} at N = 30 and {many:.0f} at N = 100."
-    return judge.parts({letter: falls(letter) for letter in LETTERS}, note)
+    return judge.parts({GREEK[letter]: falls(letter) for letter in LETTERS}, note)
 
 
-@CHECKS.add("Conclusion 3", "b has the shortest intervals", SECTION)
+@CHECKS.add("Conclusion 3", "one of the three parameters has the shortest intervals", SECTION)
 def shortest_interval() -> judge.Evidence:
     widths = [(replicates(s)["upper"] - replicates(s)["lower"]).median() for s in SETTINGS]
-    shortest = [width.idxmin() for width in widths]
-    note = (
-        "Had α been meant, the claim would hold, by median width, in "
-        f"{shortest.count('alpha')} of {len(shortest)} settings."
-    )
-    return simulated((letter == "b" for letter in shortest), note=f"{inferred('b')} {note}")
+
+    def test(letter: str) -> judge.Evidence:
+        return simulated(width.idxmin() == letter for width in widths)
+
+    return whichever(test, "b", "We compare the median widths.")
 
 
 @CHECKS.add("Conclusion 4", "the limits for a and b can be negative", SECTION)
@@ -91,41 +98,62 @@ def negative_limits() -> judge.Evidence:
     return simulated((bool(limits.any().all()) for limits in negative), note=note)
 
 
-@CHECKS.add("Conclusion 5", "Scheme 3 nearly always estimates α best", SECTION)
+@CHECKS.add("Conclusion 5", "Scheme 3 nearly always estimates one parameter best", SECTION)
 def third_scheme() -> judge.Evidence:
-    cases = (
-        every(mse("alpha", n=n, scheme=3).below(mse("alpha", n=n, scheme=s)) for s in (1, 2))
-        for n in SIZES
-    )
-    return simulated(cases, mostly=True, note=f"{inferred('α')} {UNSETTLED}")
+    def test(letter: str) -> judge.Evidence:
+        cases = (
+            every(mse(letter, n=n, scheme=3).below(mse(letter, n=n, scheme=s)) for s in (1, 2))
+            for n in SIZES
+        )
+        return simulated(cases, mostly=True)
+
+    return whichever(test, "α", UNSETTLED)
 
 
-@CHECKS.add("Conclusion 6", "Schemes 1 and 2 nearly always estimate a best", SECTION)
+@CHECKS.add("Conclusion 6", "Schemes 1 and 2 nearly always estimate one parameter best", SECTION)
 def first_schemes() -> judge.Evidence:
-    cases = (mse("a", n=n, scheme=s).below(mse("a", n=n, scheme=3)) for n in SIZES for s in (1, 2))
+    def test(letter: str) -> judge.Evidence:
+        cases = (
+            mse(letter, n=n, scheme=s).below(mse(letter, n=n, scheme=3))
+            for n, s in product(SIZES, (1, 2))
+        )
+        return simulated(cases, mostly=True)
+
     values = ", ".join(f"{mse('a', scheme=scheme).value:.1f}" for scheme in (1, 2, 3))
-    note = f"{inferred('a')} Over all settings the three schemes give MSEs of {values}."
-    return simulated(cases, mostly=True, note=note)
+    return whichever(test, "a", f"Over all settings the three schemes give it MSEs of {values}.")
 
 
-@CHECKS.add("Conclusion 7", "more stress levels nearly always estimate α better", SECTION)
+@CHECKS.add("Conclusion 7", "more levels nearly always estimate one parameter better", SECTION)
 def more_levels() -> judge.Evidence:
-    cases = (mse("alpha", k=4, n=n).below(mse("alpha", k=2, n=n)) for n in SIZES)
-    return simulated(cases, mostly=True, note=f"{inferred('α')} {UNSETTLED}")
+    def test(letter: str) -> judge.Evidence:
+        cases = (mse(letter, k=4, n=n).below(mse(letter, k=2, n=n)) for n in SIZES)
+        return simulated(cases, mostly=True)
+
+    return whichever(test, "α", UNSETTLED)
 
 
 def time_ratio(setting: Setting) -> float:
     return best_time(setting, "A") / best_time(setting, "D")
 
 
+def either_a(
+    test: Callable[[Callable[[Setting], float]], judge.Evidence], note: str
+) -> judge.Evidence:
+    """Test a claim on the ratio of the A-optimal time to the D-optimal, for each meaning of A."""
+    meanings = {"the usual A": test(time_ratio), "A as defined": test(ratio_by_the_trace)}
+    unstated = "how its A-optimal times were found, and its definition of A does not give them"
+    return judge.readings(meanings, unstated, note)
+
+
 @CHECKS.add("Conclusion 8", "A-optimal times are nearly always later than D-optimal", SECTION)
 def later_times() -> judge.Evidence:
-    later = {k: [judge.lower(1, time_ratio(s)) for s in SETTINGS if s.k == k] for k in LEVELS}
-    counts = ", ".join(
-        f"{cases.count(True)} of {len(cases)} for k = {k}" for k, cases in later.items()
-    )
-    by_level = {f"k = {k}": judge.claim(cases, mostly=True) for k, cases in later.items()}
-    return judge.parts(by_level, f"With the usual A, they are later in {counts}.")
+    def test(ratio: Callable[[Setting], float]) -> judge.Evidence:
+        later = {k: [judge.lower(1, ratio(s)) for s in SETTINGS if s.k == k] for k in LEVELS}
+        counts = [f"{each.count(True)} of {len(each)} for k = {k}" for k, each in later.items()]
+        by_level = {f"k = {k}": judge.claim(cases, mostly=True) for k, cases in later.items()}
+        return judge.parts(by_level, f"They are later in {listed(counts)}.")
+
+    return either_a(test, "The claim is made for each number of levels, k.")
 
 
 @CHECKS.add("Conclusion 9", "four levels give better estimates than two", SECTION)
@@ -157,6 +185,7 @@ def adaptation() -> judge.Evidence:
 
 @CHECKS.add("Conclusion 11", "the two criteria give fairly close plans", SECTION)
 def close_times() -> judge.Evidence:
-    cases = (1 / CLOSE < time_ratio(setting) < CLOSE for setting in SETTINGS)
-    note = f"We take close to mean change times within a factor of {CLOSE}, with the usual A."
-    return judge.claim(cases, mostly=True, note=note)
+    def test(ratio: Callable[[Setting], float]) -> judge.Evidence:
+        return judge.claim((1 / CLOSE < ratio(s) < CLOSE for s in SETTINGS), mostly=True)
+
+    return either_a(test, f"We take close to mean change times within a factor of {CLOSE}.")

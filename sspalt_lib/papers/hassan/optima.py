@@ -56,6 +56,18 @@ def best_time(setting: Setting, criterion: str) -> float:
     return plan.change_times[0]
 
 
+@cache
+def ratio_by_the_trace(setting: Setting) -> float:
+    """Return the multiple of the D-optimal time, among a few, that the paper's own A favours."""
+
+    def value(ratio: float) -> float:
+        time = ratio * best_time(setting, "D")
+        ends = step_model([STRESSES[0], STRESSES[setting.k - 1]], [time])
+        return plan_criterion(ends, setting.truth, setting.censoring, minus_total_information)
+
+    return min((0.1, 1 / NEARBY, NEARBY, 10), key=value)
+
+
 def table(number: int) -> judge.Evidence:
     def row(k: int, n: int, scheme: int) -> dict[str, judge.Computed]:
         setting = Setting(SHAPES[number - 4], k, n, scheme)
@@ -63,7 +75,9 @@ def table(number: int) -> judge.Evidence:
 
     note = (
         "Ours are exact, from the expected information, with every change time free and with A as "
-        "the least total variance. The chapter tries other readings."
+        "the least total variance. The paper's come from the observed information of simulated "
+        "samples, whose noise we cannot allow for. We tried other readings on Table 4, and on "
+        "none do more than a few times lie near an optimum."
     )
     return judge.table(printed_table(number), row, replications=100, note=note)
 

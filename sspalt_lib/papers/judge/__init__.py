@@ -10,11 +10,13 @@ from sspalt_lib.papers.judge.printed import (
     as_numbers,
     mse_below_squared_bias,
     read_printed,
+    samples_behind,
 )
-from sspalt_lib.papers.judge.tables import table
-from sspalt_lib.papers.judge.verdicts import Evidence, lost, parts, readings
+from sspalt_lib.papers.judge.tables import IMMATERIAL_RULE, table
+from sspalt_lib.papers.judge.verdicts import Evidence, lost, lost_word, parts, readings
 
 __all__ = [
+    "IMMATERIAL_RULE",
     "RULE",
     "SLIP_RULE",
     "TIED",
@@ -29,11 +31,13 @@ __all__ = [
     "claim",
     "equation",
     "lost",
+    "lost_word",
     "lower",
     "mse_below_squared_bias",
     "parts",
     "read_printed",
     "readings",
+    "samples_behind",
     "table",
     "value_at",
 ]

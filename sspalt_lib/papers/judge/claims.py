@@ -71,10 +71,21 @@ def claim(
         verdict = Verdict.REPRODUCES
     else:
         verdict = Verdict.UNDETERMINED if 2 * (holds + unclear) > total else Verdict.DIFFERS
-    count = f"Holds in {holds:,} of {total:,} cases"
-    count += f"; {unclear:,} unclear." if unclear else "."
-    count += f" Ties set aside: {aside:,}." if aside else ""
-    count = count if total else f"All {aside:,} cases are ties."
+    count = _counted(holds, unclear, total, aside)
     picture = "Our copy lacks the picture, so we test what the text says that it shows."
     explanation = sentences(picture if picture_lost else "", count if len(every) > 1 else "", note)
     return Evidence(verdict, explanation or count, grounds=(ground,))
+
+
+def _counted(holds: int, unclear: int, total: int, ties: int) -> str:
+    if not total:
+        return f"All {ties:,} cases are ties." if ties > 1 else "It is a tie."
+    if unclear == total:
+        words = "Our simulation cannot decide"
+        words += f" any of the {total:,} cases." if total > 1 else " it."
+    elif total == 1:
+        words = "It holds." if holds else "It does not hold."
+    else:
+        words = f"Holds in {holds:,} of {total:,} cases"
+        words += f"; our simulation cannot decide {unclear:,}." if unclear else "."
+    return sentences(words, f"Ties set aside: {ties:,}." if ties else "")

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from importlib.resources import files
 
+import numpy as np
 import pandas as pd
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+# Allows for a stray digit here and there.
+NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,19 @@ def read_printed(package: str | None, file: str, settings: Sequence[str]) -> pd.
         if numbers.notna().all():
             table[name] = numbers
     return table.set_index(list(settings))
+
+
+def samples_behind(shares: pd.DataFrame) -> int:
+    """Return the fewest samples, among 1, 2, 5, 10, 20 and so on, that could give these shares.
+
+    A share of N samples is a multiple of 1/N, unless some of the samples were dropped.
+    """
+    values = as_numbers(shares).stack().dropna().to_numpy(dtype=float)
+    for samples in (lead * 10**power for power in range(9) for lead in (1, 2, 5)):
+        counts = values * samples
+        if np.isclose(counts, counts.round(), rtol=0, atol=1e-6).mean() >= NEARLY_ALL:
+            return samples
+    raise ValueError("These shares have too many digits to be counts of samples.")
 
 
 def as_numbers(printed: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The five verdicts, and how the verdicts on the parts of a thing add up to one."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -46,6 +46,11 @@ class Evidence:
     grounds: tuple[str, ...] = field(default=(), kw_only=True)
     inherits: tuple[str, ...] = field(default=(), kw_only=True)
 
+    @property
+    def immaterial(self) -> bool:
+        """Only a table has a measure of how much it differs."""
+        return False
+
 
 def overall(counts: Mapping[Verdict, int]) -> Verdict:
     """Return one verdict for many cells: any fault decides, and otherwise the commonest verdict."""
@@ -70,6 +75,11 @@ def sentences(*pieces: str) -> str:
     return " ".join(piece for piece in pieces if piece)
 
 
+def listed(items: Sequence[str]) -> str:
+    """Join words as in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 def lost(what: str) -> Evidence:
     """Record that our copy lacks something, or has it beyond repair. `what` is a sentence."""
     return Evidence(Verdict.UNREADABLE, what)
@@ -82,24 +92,39 @@ def parts(named: Mapping[str, Evidence], note: str = "") -> Evidence:
         return _whole(Verdict.REPRODUCES, sentences("Every part agrees.", note), named)
     verdict = overall(tally([part.verdict for part in doubts.values()]))
     details = [f"{name}: {part.explanation}" for name, part in doubts.items()]
-    agreeing = f"Parts that agree: {len(named) - len(doubts)} of {len(named)}."
+    right = len(named) - len(doubts)
+    agreeing = f"{right or 'None'} of its {len(named)} parts {'agree' if right > 1 else 'agrees'}."
     return _whole(verdict, sentences(agreeing, *([note] if note else details)), named)
 
 
 def readings(named: Mapping[str, Evidence], unstated: str, note: str = "") -> Evidence:
     """Judge something under each value of a setting, `unstated`, that the paper leaves out."""
     verdicts = {reading.verdict for reading in named.values()}
-    agreeing = [name for name, reading in named.items() if reading.verdict == Verdict.REPRODUCES]
-    if Verdict.REPRODUCES not in verdicts:
-        verdict = overall(tally([reading.verdict for reading in named.values()]))
-        verdict = Verdict.UNDETERMINED if Verdict.UNDETERMINED in verdicts else verdict
-        outcome = f"none of the {len(named)} choices tried bears out its result"
-    elif len(verdicts) == 1:
-        verdict, outcome = Verdict.REPRODUCES, "its result holds for every choice that we tried"
+    if len(verdicts) > 1 and verdicts & {Verdict.REPRODUCES, Verdict.UNDETERMINED}:
+        verdict = Verdict.UNDETERMINED
     else:
-        verdict, outcome = Verdict.UNDETERMINED, f"its result holds only for {', '.join(agreeing)}"
-    explanation = sentences(f"The paper does not state {unstated}; {outcome}.", note)
+        verdict = overall(tally([reading.verdict for reading in named.values()]))
+    explanation = sentences(f"The paper does not state {unstated}.", _by_reading(named), note)
     return _whole(verdict, explanation, named)
+
+
+def lost_word(named: Mapping[str, Evidence], what: str, note: str = "") -> Evidence:
+    """Judge something under each guess at a word, `what`, that our copy has lost.
+
+    Only a unanimous verdict stands: otherwise it would be the scanner's, and not the authors'.
+    """
+    verdicts = {guess.verdict for guess in named.values()}
+    verdict = verdicts.pop() if len(verdicts) == 1 else Verdict.UNREADABLE
+    return _whole(verdict, sentences(f"Our copy has lost {what}.", _by_reading(named), note), named)
+
+
+def _by_reading(named: Mapping[str, Evidence]) -> str:
+    holding = [name for name, reading in named.items() if reading.verdict == Verdict.REPRODUCES]
+    if len(holding) == len(named):
+        return "It holds on every reading that we tried."
+    if holding:
+        return f"It holds on {len(holding)} of the {len(named)} readings: {listed(holding)}."
+    return "No reading that we tried bears it out."
 
 
 def _whole(verdict: Verdict, explanation: str, named: Mapping[str, Evidence]) -> Evidence:

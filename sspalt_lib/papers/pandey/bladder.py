@@ -71,7 +71,8 @@ def complete_fit() -> judge.Evidence:
     agreeing = (variant["verdict"] == "reproduces").sum()
     readable = variant["printed"].count()
     note = (
-        f"With 6.31 in place of the time 26.31, {agreeing} of the {readable} readable cells agree."
+        "Our source of the data has a time of 26.31 where the paper's Table 4 has 6.31. "
+        f"With 6.31, {agreeing} of the {readable} readable cells agree."
     )
     return judge_complete_fit(times, note)
 
@@ -93,7 +94,7 @@ def table_4() -> judge.Evidence:
 
     note = (
         "We check that each time is in the data and is accelerated correctly. "
-        "The time 6.31 stands for the data's 26.31."
+        "The one exception is 6.31, where our source of the data has 26.31."
     )
     return judge.table(printed, row, replications=None, note=note)
 
@@ -121,7 +122,7 @@ def table_5() -> judge.Evidence:
         for p, result in fits.items()
     )
     note = (
-        f"The differences do not matter in practice: the estimates are within {gap:.1%} of ours, "
+        f"The estimates are within {gap:.1%} of ours, "
         f"and their log-likelihoods within {shortfall:.4f} of the maximum."
     )
     return judge.table(printed, row, replications=None, note=note)

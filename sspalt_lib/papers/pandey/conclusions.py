@@ -45,16 +45,19 @@ def _falls(axis: int, rising: bool = False) -> list[judge.Case]:
 
 
 @cache
-def _variances(pattern: int, k: int, time_limit: int) -> pd.Series:
+def _variances(pattern: int, k: int, time_limit: int, change: float) -> pd.Series:
     """Return the large-sample variances for a row of Table 1, free of simulation noise."""
-    model, truth = settings.model(settings.TABLE_1_CHANGE), {"rate": 0.5, "acceleration": 1}
+    model, truth = settings.model(change), {"rate": 0.5, "acceleration": 1}
     return large_sample_variances(model, truth, settings.scheme(time_limit, pattern, k))
 
 
 def _more_precise(
-    name: str, better: tuple[int, int, int], worse: tuple[int, int, int]
+    name: str,
+    better: tuple[int, int, int],
+    worse: tuple[int, int, int],
+    change: float = settings.TABLE_1_CHANGE,
 ) -> judge.Case:
-    return judge.lower(_variances(*better)[name], _variances(*worse)[name])
+    return judge.lower(_variances(*better, change)[name], _variances(*worse, change)[name])
 
 
 def _preferred(name: str, pairs: list[tuple[int, int]]) -> list[judge.Case]:
@@ -116,19 +119,28 @@ def patterns_for_acceleration() -> judge.Evidence:
 def larger_k() -> judge.Evidence:
     rows = product(("rate", "acceleration"), settings.PATTERNS, (16, 20))
     cases = [_more_precise(name, (pattern, 40, T), (pattern, 20, T)) for name, pattern, T in rows]
-    note = "At these settings failure 40 comes long before T, so k has no effect."
-    return judge.claim(cases, mostly=True, note=note)
-
-
-@add("Conclusion 2d", "for small errors, keep T small")
-def smaller_limit() -> judge.Evidence:
-    rows = product(("rate", "acceleration"), settings.PATTERNS, (20, 40))
-    cases = [_more_precise(name, (pattern, k, 16), (pattern, k, 20)) for name, pattern, k in rows]
+    # The same comparison where the safety net is needed: failure 40 comes at about time 2.
+    needed = [
+        _more_precise(name, (pattern, 40, 1), (pattern, 20, 1), change=0.5)
+        for name, pattern in product(("rate", "acceleration"), settings.PATTERNS)
+    ]
     note = (
-        "The paper gives no reason, and we take it to be that of the advice on k. A smaller T "
-        "saves time, but adds no precision."
+        "At the paper's settings failure 40 comes long before T, so k has no effect. The advice is "
+        f"sound where T can come first: with T = 1 and τ = 0.5 it holds in {needed.count(True)} of "
+        f"{len(needed)} cases."
     )
     return judge.claim(cases, mostly=True, note=note)
+
+
+@add("Conclusion 2d", "keep T small")
+def smaller_limit() -> judge.Evidence:
+    rows = product(("rate", "acceleration"), settings.PATTERNS, (20, 40))
+    errors = [_more_precise(name, (pattern, k, 16), (pattern, k, 20)) for name, pattern, k in rows]
+    purposes = {
+        "to save time": judge.claim(_falls(LIMIT, rising=True)),
+        "to lower the errors": judge.claim(errors, mostly=True),
+    }
+    return judge.readings(purposes, "why", "A smaller T shortens the test, but adds no precision.")
 
 
 @add("Conclusion 3", "an accelerated test is shorter than an unaccelerated one")
@@ -143,10 +155,13 @@ def larger_rate() -> judge.Evidence:
     return judge.claim(_falls(RATE))
 
 
-@add("Conclusion on T", "the duration follows no fixed pattern in T")
+@add("Conclusion on T", "no fixed pattern is seen in the duration as T changes")
 def no_pattern_in_limit() -> judge.Evidence:
     ever_falls = True in _falls(LIMIT)
-    note = "A later T never shortens the test; simulation noise hides this in the tables."
+    note = (
+        "That is true of the printed tables, whose simulation noise hides the pattern: a later T "
+        "never shortens the test."
+    )
     return judge.claim([ever_falls], note=note)
 
 
@@ -164,5 +179,8 @@ def hazard_shapes() -> judge.Evidence:
 def lindley_fits() -> judge.Evidence:
     result = fit(Lindley(), datasets.load("bladder_cancer").data)
     p_value = goodness_of_fit(result, Complete(result.data.n_units), 999, seed=1).p_value
-    note = f"A test that allows for the fitted rate gives p = {p_value:.3f}."
+    note = (
+        "The paper's test accepts the fit, but treats the fitted rate as known. "
+        f"One that allows for the fitting gives p = {p_value:.3f}."
+    )
     return judge.claim([p_value > 0.05], ground="simulated", note=note)

@@ -97,8 +97,8 @@ def table_2() -> judge.Evidence:
 def table_3() -> judge.Evidence:
     explained = (_table_3_under(duration_by_lot).cells["verdict"] == "reproduces").sum()
     note = (
-        f"The accelerated tests are too long; {explained} cells agree if units are picked for "
-        "acceleration by lot, not by outliving τ."
+        f"The printed accelerated tests are too long; {explained} cells agree if units are "
+        "picked for acceleration by lot, not by outliving τ."
     )
     return _table_3_under(duration, note)
 

@@ -1,6 +1,6 @@
 """The four claims of the paper's last section, tested on our results."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise, product
 
@@ -29,13 +29,19 @@ MISJUDGED = (0.8, 1.2)
 ENOUGH = 0.9
 
 
-def _falls_with_n(measure: Callable[[Design, str], np.ndarray], note: str) -> judge.Evidence:
-    def cases(runs: list[list[tuple[int, int]]]) -> Iterator[judge.Case]:
-        for law, shape, run in product(LAWS, FIXED, runs):
-            for smaller, larger in pairwise(measure(Design(law, *size), shape) for size in run):
-                yield from map(judge.lower, larger, smaller)
+Measure = Callable[[Design, str], np.ndarray]
 
-    by_reading = {reading: judge.claim(cases(runs)) for reading, runs in GROWTH.items()}
+
+def _falls(
+    measure: Measure, laws: Iterable[str], runs: list[list[tuple[int, int]]]
+) -> Iterator[judge.Case]:
+    for law, shape, run in product(laws, FIXED, runs):
+        for smaller, larger in pairwise(measure(Design(law, *size), shape) for size in run):
+            yield from map(judge.lower, larger, smaller)
+
+
+def _falls_with_n(measure: Measure, note: str) -> judge.Evidence:
+    by_reading = {name: judge.claim(_falls(measure, LAWS, runs)) for name, runs in GROWTH.items()}
     return judge.readings(by_reading, "whether m grows with n", note)
 
 
@@ -60,7 +66,9 @@ def best_time_falls() -> judge.Evidence:
     return _falls_with_n(best_time, note)
 
 
-@CHECKS.add("Conclusion 3", "binomial removals give smaller errors than uniform ones", CONCLUSIONS)
+@CHECKS.add(
+    "Conclusion 3", "binomial removals give stabler estimates, with small errors", CONCLUSIONS
+)
 def binomial_is_better() -> judge.Evidence:
     ratios = np.array(
         [
@@ -70,11 +78,16 @@ def binomial_is_better() -> judge.Evidence:
     )
     scale, acceleration = (ratios < 1).sum(axis=0)
     note = (
-        f"Of {len(ratios)} comparisons, the binomial standard error is the smaller in {scale} "
-        f"for θ and {acceleration} for β, and the two never differ by more than "
-        f"{np.ceil(100 * abs(ratios - 1).max()):.0f}%."
+        f"In {len(ratios)} comparisons with uniform removals, the binomial standard error is the "
+        f"smaller in {scale} for θ and {acceleration} for β, and the two never differ by more "
+        f"than {np.ceil(100 * abs(ratios - 1).max()):.0f}%."
     )
-    return judge.claim((judge.lower(ratio, 1) for ratio in ratios.ravel()), note=note)
+    growing = _falls(_errors, ["binomial"], GROWTH["m growing with n"])
+    rivals = {
+        "smaller binomial tests, as n and m grow": judge.claim(growing),
+        "uniform removals": judge.claim(judge.lower(ratio, 1) for ratio in ratios.ravel()),
+    }
+    return judge.readings(rivals, "what it compares them with", note)
 
 
 def efficiency(name: str, factor: float, shape: str, test: BinomialRemovals = EXAMPLE) -> float:

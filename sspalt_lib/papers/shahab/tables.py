@@ -8,7 +8,7 @@ from sspalt_lib.papers import judge
 from sspalt_lib.papers.judge import Computed, Contradiction, Printed, Unstated
 from sspalt_lib.papers.paper import Checks
 from sspalt_lib.papers.shahab import results
-from sspalt_lib.papers.shahab.settings import CHANGE_TIME, FIXED, TRUTH, Design, P
+from sspalt_lib.papers.shahab.settings import CHANGE_TIME, FIXED, LAWS, TRUTH, Design, P
 
 CHECKS = Checks()
 TRUE_VALUES = {"scale": TRUTH["scale"], "acceleration": TRUTH["acceleration"], "p": P}
@@ -24,6 +24,11 @@ def read(table: str) -> pd.DataFrame:
 def printed(law: str) -> pd.DataFrame:
     """Return all that the paper prints for one law of removal, as text, by n and m."""
     return read("1i").join(read("1ii")) if law == "binomial" else read("2").copy()
+
+
+def suggested_replications() -> int:
+    """Return how many samples the digits of the printed coverages point to."""
+    return judge.samples_behind(pd.concat(map(printed, LAWS)).filter(like="coverage").fillna(""))
 
 
 def gav_readings(design: Design) -> dict[str, float]:
@@ -83,6 +88,7 @@ def binomial_estimates() -> judge.Evidence:
         read("1i"),
         partial(_row, "binomial"),
         replications=None,
+        suggested=suggested_replications(),
         contradictions=[Contradiction(("coverage_p", "mean_p"), _too_often_covered, reason)],
         note="The printed estimates slide downwards, and the GAV rises, as tests grow.",
     )
@@ -94,8 +100,10 @@ def binomial_biases() -> judge.Evidence:
         read("1ii"),
         partial(_row, "binomial"),
         replications=None,
+        suggested=suggested_replications(),
         contradictions=[_bias_against_mean("binomial", name) for name in TRUE_VALUES],
-        note="The biases are not those of the estimates in Table 1(i), read as averages.",
+        note="The biases are not those of the estimates in Table 1(i). That rests on reading "
+        "those as averages, which the paper does not state.",
     )
 
 
@@ -105,6 +113,8 @@ def uniform_results() -> judge.Evidence:
         read("2"),
         partial(_row, "uniform"),
         replications=None,
+        suggested=suggested_replications(),
         contradictions=[_bias_against_mean("uniform", name) for name in ("scale", "acceleration")],
-        note="The biases are not those of the estimates beside them, and the GAV rises with n.",
+        note="The biases are not those of the estimates beside them, read as averages, and the GAV "
+        "rises with n.",
     )
