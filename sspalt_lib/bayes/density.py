@@ -55,7 +55,7 @@ class Density:
             prior == -np.inf, -np.inf, np.where(values < np.inf, values + prior, np.nan)
         )
 
-    def climb(self, starts: Floats, samples: Integers, still: int | None = None) -> Optimum:
+    def maximise(self, starts: Floats, samples: Integers, still: int | None = None) -> Optimum:
         """Find a mode from each start. A parameter that stays `still` has its prior left out."""
         moving = np.ones(starts.shape, dtype=bool)
         if still is not None:

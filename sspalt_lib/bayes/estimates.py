@@ -38,7 +38,7 @@ def assess(
     quantities: Sequence[Quantity],
     level: float,
 ) -> Findings:
-    """Work out the posterior of each sample, climbing from `near` and from the priors' middle."""
+    """Work out the posterior of each sample, searching from `near` and from the priors' middle."""
     modes, centres, covariances = _first_guesses(density, near)
     spreads = np.sqrt(covariances.diagonal().T)
     exists = np.array([existing(density, loss, modes, spreads) for loss in losses])
@@ -74,7 +74,7 @@ def parameter_estimate(
     # The expectation rests on a tail that has few draws, so that gets draws of its own.
     tilted = density.tilted(index, loss.tilt)
     heaviest = np.nanargmax(draws.log_weights + loss.tilt(values))
-    peak = tilted.climb(draws.points[:, [heaviest]], np.array([0]))
+    peak = tilted.maximise(draws.points[:, [heaviest]], np.array([0]))
     again = weighted_draws(tilted, peak.working[:, 0], _covariances(peak)[..., 0])
     if not again.ess > ess:
         return estimate, ess
@@ -135,7 +135,7 @@ def _first_guesses(density: Density, near: Floats) -> tuple[Floats, Floats, Floa
     middle = np.array([[prior.middle] for prior in density.priors])
     given = density.points(near[:, None])
     starts = np.hstack([np.where(np.isfinite(given), given, middle), middle]).repeat(count, axis=1)
-    both = density.climb(starts, np.tile(np.arange(count), 2))
+    both = density.maximise(starts, np.tile(np.arange(count), 2))
     first = np.arange(count) + count * (both.value[count:] > both.value[:count] + 1e-6)
     best, other = both.pick(first), both.pick((first + count) % (2 * count))
     # A prior at odds with the data can make a second mode, and the proposal must span both.

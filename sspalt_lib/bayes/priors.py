@@ -51,7 +51,7 @@ class Prior:
         """The median of the part of the law that lies in the domain, as a point."""
         share = self.law.cdf([self.scale.low, self.scale.high]).mean()
         point = float(self.scale.working(self.law.ppf(share)))
-        # The median of a very vague gamma is too small to climb from.
+        # The median of a very vague gamma is too small to start a search from.
         return point if abs(point) < 100 else 0.0
 
 

@@ -34,10 +34,10 @@ class Posterior(Reported):
     --------
     >>> from scipy import stats
     >>> nothing_failed = ss.LifeData([100], failed=[False], count=[10])
-    >>> belief = ss.posterior(ss.Exponential(), nothing_failed, {"scale": stats.invgamma(3)}, 1)
-    >>> belief.converged
+    >>> posterior = ss.posterior(ss.Exponential(), nothing_failed, {"scale": stats.invgamma(3)}, 1)
+    >>> posterior.converged
     True
-    >>> belief.reliability(50).round(1)
+    >>> posterior.reliability(50).round(1)
           estimate  lower  upper
     t
     50.0       0.9    0.7    1.0

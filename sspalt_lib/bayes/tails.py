@@ -48,7 +48,7 @@ def _falls(tilted: Density, index: int, modes: Floats, edge: Floats, side: int) 
     heights, active = np.full((len(_RUNGS), count), np.nan), np.arange(count)
     for k, rung in enumerate(_RUNGS):
         points[index] = modes[index] + edge + side * rung
-        ridge, held = tilted.climb(points[:, active], active, still=index), points[index, active]
+        ridge, held = tilted.maximise(points[:, active], active, still=index), points[index, active]
         # Laplace's approximation to the integral over the other parameters.
         volume = np.linalg.slogdet(np.nan_to_num(ridge.covariance[np.ix_(others, others)].T))[1]
         height = ridge.value + prior.log_density(held) + _stretch(prior, held)
@@ -57,7 +57,7 @@ def _falls(tilted: Density, index: int, modes: Floats, edge: Floats, side: int) 
         up, gain = height - heights[k - 1, active] > -1e-3, height - heights[0, active]
         if rung >= _FAR:
             up |= _lasting_slope(heights[k - 2 : k + 1, active], _RUNGS[k - 2 : k + 1]) > 0.02
-        # A climb that fails ends too low, so if even that is high, the integrand is rising.
+        # A search that fails ends too low, so if even that is high, the integrand is rising.
         rising[active] = np.where(sound, up, rising[active] | (up & (gain > 50)))
         points[:, active] = np.where(sound, ridge.working, points[:, active])
         if not (active := active[~((gain > 1e4) | (gain < -1e8))]).size:

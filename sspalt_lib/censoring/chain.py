@@ -37,14 +37,14 @@ class Progress:
     stretches: tuple[Stretch, ...]
     group_size: int
 
-    def at(self, level: Floats, stretch_index: Integers) -> tuple[Floats, Floats]:
+    def at(self, cum_hazard: Floats, stretch_index: Integers) -> tuple[Floats, Floats]:
         """Return both at each cumulative hazard, which lies after so many events."""
-        running, at_risk = np.zeros(len(level)), np.zeros(len(level))
-        level = np.minimum(level, 1e300) * self.group_size
+        running, at_risk = np.zeros(len(cum_hazard)), np.zeros(len(cum_hazard))
+        cum_hazard = np.minimum(cum_hazard, 1e300) * self.group_size
         for index, stretch in enumerate(self.stretches):
             here = stretch_index == index
             deaths = np.arange(len(stretch.running))
-            weights = _binomial(deaths, stretch.alive, level[here, None] - stretch.start)
+            weights = _binomial(deaths, stretch.alive, cum_hazard[here, None] - stretch.start)
             running[here], at_risk[here] = weights @ stretch.running, weights @ stretch.at_risk
         return running, at_risk * self.group_size
 
@@ -57,7 +57,7 @@ class Progress:
 
 
 @lru_cache(maxsize=64)
-def progress_of(rule: Rule, event_levels: tuple[float, ...]) -> Progress:
+def progress_of(rule: Rule, event_cum_hazards: tuple[float, ...]) -> Progress:
     """Solve the chain of `rule`, whose events fall at the given cumulative hazards."""
     failures = np.arange(rule.last_failure)[:, None]
     orders = rule.orders(rule.planned_removals()[:, None])
@@ -72,7 +72,7 @@ def progress_of(rule: Rule, event_levels: tuple[float, ...]) -> Progress:
     chance[0, 0] = 1
 
     stretches, start = [], 0.0
-    ends = [level * rule.group_size for level in (*event_levels, np.inf)]
+    ends = [cum_hazard * rule.group_size for cum_hazard in (*event_cum_hazards, np.inf)]
     for event, end in zip([*rule.events, None], ends, strict=True):
         orders = replace(orders, withdrawn=withdrawn)
         stretch, chance = _advance(chance, orders.at_risk(failures), mixing, start, end)

@@ -84,17 +84,17 @@ class Formula:
 
     def __init__(self, variables: Variables, survival: sp.Expr) -> None:
         self._variables = variables
-        self._level = -log_scale.logarithm(variables.rewritten(survival))
-        slope = log_scale.factorised(self._level.diff(LOG_TIME))
+        self._cum_hazard = -log_scale.logarithm(variables.rewritten(survival))
+        slope = log_scale.factorised(self._cum_hazard.diff(LOG_TIME))
         # In a stretch without failures, any failure is as good as impossible.
         self._log_hazard = sp.Integer(-(10**9)) if slope == 0 else log_scale.logarithm(slope)
         self._log_hazard = self._log_hazard.replace(Softplus, QuickSoftplus) - LOG_TIME
-        self._level = self._level.replace(Softplus, QuickSoftplus)
-        self._term = _FAILED * self._log_hazard - _EXITS * self._level
+        self._cum_hazard = self._cum_hazard.replace(Softplus, QuickSoftplus)
+        self._term = _FAILED * self._log_hazard - _EXITS * self._cum_hazard
 
     @cached_property
     def hazards(self) -> Kernel:
-        return self._variables.generate([self._level, self._log_hazard])
+        return self._variables.generate([self._cum_hazard, self._log_hazard])
 
     @cached_property
     def term(self) -> Kernel:
@@ -107,8 +107,12 @@ class Formula:
 
     @cached_property
     def term_by_hazard(self) -> Kernel:
-        working, level = self._variables.working, self._level
-        outputs = [*_with_derivatives(self._term, working), level, *map(level.diff, working)]
+        working, cum_hazard = self._variables.working, self._cum_hazard
+        outputs = [
+            *_with_derivatives(self._term, working),
+            cum_hazard,
+            *map(cum_hazard.diff, working),
+        ]
         return self._variables.generate(outputs, _FAILED, _EXITS)
 
 

@@ -1,4 +1,4 @@
-"""The time at which a cumulative hazard reaches a given level, found numerically.
+"""The time at which a cumulative hazard reaches a given value, found numerically.
 
 A formula can overflow to NaN far out in either tail. A NaN only ever steers a search back towards
 the times at which the formula works. An answer must be confirmed by a value, or it is NaN itself.
@@ -21,7 +21,7 @@ _EVERY_MAGNITUDE = np.linspace(-700, 700, 351)
 _SOME_MAGNITUDES = np.sinh(np.linspace(-1, 1, 41) * np.arcsinh(700))
 # Newton's method squares the error, so a step this short ends within about 1e-13 of the root.
 _SHORT_STEP = 4e-7
-_LEAST_LEVEL = 1e-305
+_LEAST_CUM_HAZARD = 1e-305
 # Past this cumulative hazard, survival is zero to thirteen decimals.
 _ALL_FAILED = 30.0
 
@@ -29,31 +29,31 @@ _ALL_FAILED = 30.0
 class _Table(NamedTuple):
     """Log cumulative hazards, shaped (times, laws), made to rise and free of NaN."""
 
-    levels: Floats
+    cum_hazards: Floats
     # A log time at which the formula works.
     anchor: Floats
-    # The log of the highest level that the law ever reaches; infinite if there may be none.
+    # The log of the highest cumulative hazard that the law ever reaches; infinite if there may be none.
     ceiling: Floats
 
 
-def invert(hazards: Hazards, level: Floats) -> Floats:
-    """Solve H(t) = level for one law and many levels.
+def invert(hazards: Hazards, cum_hazard: Floats) -> Floats:
+    """Solve H(t) = `cum_hazard` for one law and many values.
 
     A table gives a bracket and a close guess, which Newton's method polishes on the log-log
     scale, where most cumulative hazards are nearly straight. A general root finder would take
-    longer here than the fit that follows. Very many levels are interpolated between solved ones.
+    longer here than the fit that follows. Very many values are interpolated between solved ones.
     """
     table = _tabulate(hazards(np.exp(_EVERY_MAGNITUDE))[0][:, None], _EVERY_MAGNITUDE)
-    target = np.log(np.ravel(level))
+    target = np.log(np.ravel(cum_hazard))
     if len(target) > 10 * CELLS and np.isfinite(target).all():
         time = np.exp(interpolated(lambda logs: np.log(_solve(hazards, table, logs)), target))
     else:
         time = _solve(hazards, table, target)
-    return time.reshape(np.shape(level))
+    return time.reshape(np.shape(cum_hazard))
 
 
 def _solve(hazards: Hazards, table: _Table, target: Floats) -> Floats:
-    coarse = table.levels[:, 0]
+    coarse = table.cum_hazards[:, 0]
     time, todo = _beyond_the_table(table, target)
     if todo.size:
         target = target[todo]
@@ -68,13 +68,13 @@ def _solve(hazards: Hazards, table: _Table, target: Floats) -> Floats:
     return time
 
 
-def invert_each(hazards: HazardsOfEach, level: float, laws: int) -> Floats:
-    """Solve H(t) = level for many laws and one level."""
+def invert_each(hazards: HazardsOfEach, cum_hazard: float, laws: int) -> Floats:
+    """Solve H(t) = `cum_hazard` for many laws and one value."""
     grid, everyone = _SOME_MAGNITUDES, np.arange(laws)
     table = _tabulate(hazards(np.exp(grid)[:, None], everyone)[0] + np.zeros(laws), grid)
-    target = np.full(laws, np.log(level))
+    target = np.full(laws, np.log(cum_hazard))
     time, todo = _beyond_the_table(table, target)
-    above = (table.levels[:, todo] < target[todo]).sum(axis=0)
+    above = (table.cum_hazards[:, todo] < target[todo]).sum(axis=0)
     low, high = grid[above - 1], grid[above]
     time[todo] = _polish(
         hazards, todo, target[todo], (low + high) / 2, low, high, table.anchor[todo]
@@ -88,42 +88,47 @@ def known_tails(hazards: Hazards) -> Callable[[Floats], Floats]:
     It only rises, so it is zero before a time at which nothing has failed, and stays at its limit
     after one at which everything has that ever will. Between the two it is unknown.
     """
-    level = hazards(np.exp(_EVERY_MAGNITUDE))[0]
-    limit = float(np.exp(_tabulate(level[:, None], _EVERY_MAGNITUDE).ceiling[0]))
-    nothing = np.exp(_EVERY_MAGNITUDE[np.abs(level) < 1e-15]).max(initial=0)
+    cum_hazard = hazards(np.exp(_EVERY_MAGNITUDE))[0]
+    limit = float(np.exp(_tabulate(cum_hazard[:, None], _EVERY_MAGNITUDE).ceiling[0]))
+    nothing = np.exp(_EVERY_MAGNITUDE[np.abs(cum_hazard) < 1e-15]).max(initial=0)
     everything = invert(hazards, np.array(min(_ALL_FAILED, limit * (1 - 1e-12))))
     return lambda time: np.where(time < nothing, 0.0, np.where(time > everything, limit, np.nan))
 
 
-def confirmed(level_at: Callable[[Floats], Floats], time: Floats, level: Floats) -> Floats:
-    """Return each time at which the cumulative hazard is the level asked for; otherwise NaN."""
-    before, after = level_at(time * (1 - 1e-9)), level_at(time * (1 + 1e-9))
-    # Rounding error in a formula makes steps in it, and a step across the level is no answer.
-    met = (before <= level * (1 + 1e-6)) & (after >= level * (1 - 1e-6))
-    smooth = (after - before < 1e-3 * level) | (level_at(time * (1 - 1e-7)) < before)
+def confirmed(
+    cum_hazard_at: Callable[[Floats], Floats], time: Floats, cum_hazard: Floats
+) -> Floats:
+    """Return each time at which the cumulative hazard is the one asked for; otherwise NaN."""
+    before, after = cum_hazard_at(time * (1 - 1e-9)), cum_hazard_at(time * (1 + 1e-9))
+    # Rounding error in a formula makes steps in it, and a step across the target is no answer.
+    met = (before <= cum_hazard * (1 + 1e-6)) & (after >= cum_hazard * (1 - 1e-6))
+    smooth = (after - before < 1e-3 * cum_hazard) | (cum_hazard_at(time * (1 - 1e-7)) < before)
     return np.where((met & smooth) | (time == 0) | (time == np.inf), time, np.nan)
 
 
-def _rising(level: Floats, late: np.ndarray) -> Floats:
-    steered = np.where(np.isfinite(level), level, np.where(late, np.inf, 0.0))
-    return np.log(np.maximum.accumulate(np.maximum(steered, _LEAST_LEVEL)))
+def _rising(cum_hazard: Floats, late: np.ndarray) -> Floats:
+    steered = np.where(np.isfinite(cum_hazard), cum_hazard, np.where(late, np.inf, 0.0))
+    return np.log(np.maximum.accumulate(np.maximum(steered, _LEAST_CUM_HAZARD)))
 
 
-def _tabulate(level: Floats, log_time: Floats) -> _Table:
-    known, laws = np.isfinite(level), np.arange(level.shape[1])
-    distance = np.where(known, np.abs(np.log(np.maximum(level, _LEAST_LEVEL))), np.inf)
+def _tabulate(cum_hazard: Floats, log_time: Floats) -> _Table:
+    known, laws = np.isfinite(cum_hazard), np.arange(cum_hazard.shape[1])
+    distance = np.where(known, np.abs(np.log(np.maximum(cum_hazard, _LEAST_CUM_HAZARD))), np.inf)
     anchor = np.where(known.any(axis=0), log_time[distance.argmin(axis=0)], np.nan)
-    levels = _rising(level, log_time[:, None] > anchor)
+    cum_hazards = _rising(cum_hazard, log_time[:, None] > anchor)
     # A law under which some units never fail has levelled off before its formula gives out.
-    last = np.maximum((levels < np.inf).sum(axis=0) - 1, 1)
-    top = levels[last, laws]
-    flat = (top - levels[last - 1, laws] < 1e-12) & (top > -600) & (top < np.log(_ALL_FAILED))
-    return _Table(levels, anchor, np.where(flat, top, np.inf))
+    last = np.maximum((cum_hazards < np.inf).sum(axis=0) - 1, 1)
+    top = cum_hazards[last, laws]
+    flat = (top - cum_hazards[last - 1, laws] < 1e-12) & (top > -600) & (top < np.log(_ALL_FAILED))
+    return _Table(cum_hazards, anchor, np.where(flat, top, np.inf))
 
 
 def _beyond_the_table(table: _Table, target: Floats) -> tuple[Floats, Integers]:
     """Return the answers that are 0, infinite or unknown, and the places of the others."""
-    early, late = target <= table.levels[0], target >= np.minimum(table.levels[-1], table.ceiling)
+    early, late = (
+        target <= table.cum_hazards[0],
+        target >= np.minimum(table.cum_hazards[-1], table.ceiling),
+    )
     unknown = np.isnan(target + table.anchor)
     time = np.where(unknown, np.nan, np.where(late, np.inf, 0.0))
     return time, np.flatnonzero(~(early | late | unknown))
@@ -165,8 +170,8 @@ def _polish(
 
     # The bracket has closed on a step: the end of the support, or rounding error in a far tail.
     before, after = (hazards(np.exp(end), laws)[0] for end in (low, high))
-    level = np.exp(target)
-    spanned = (before <= level) & (after >= level)
+    cum_hazard = np.exp(target)
+    spanned = (before <= cum_hazard) & (after >= cum_hazard)
     negligible = (before > _ALL_FAILED) | (np.abs(after) < 1e-14)
     time[todo] = np.where(spanned | negligible, np.exp(np.where(after < np.inf, high, low)), np.nan)
     return time

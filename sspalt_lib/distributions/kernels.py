@@ -50,13 +50,13 @@ class Kernels:
 
     def hazards(self, log_time: Floats, *working: Any) -> tuple[Floats, Floats]:
         """Return the cumulative hazard and the log hazard."""
-        level, log_hazard = self._joined(
+        cum_hazard, log_hazard = self._joined(
             attrgetter("hazards"),
             (0 * log_time, log_time, *working),
             lambda: ({1: -np.inf}, {0: np.inf, 1: np.inf}),
         )
         # A polynomial that overflows before its exponential factor can bring it down.
-        return np.where(level == -np.inf, np.nan, level), log_hazard
+        return np.where(cum_hazard == -np.inf, np.nan, cum_hazard), log_hazard
 
     def term(self, log_time: Floats, working: Floats, failed: Floats, exits: Floats) -> Any:
         """Return failed·log h - exits·H."""
@@ -104,13 +104,13 @@ class Kernels:
         time = self._distribution.inverse_cumulative_hazard(variables.time, *variables.parameters)
         generated = variables.generate([variables.rewritten(time)])
 
-        def inverse(log_level: Floats, *working: Any) -> Floats:
-            return np.asarray(generated(0.0, log_level, *working)[0])
+        def inverse(log_cum_hazard: Floats, *working: Any) -> Floats:
+            return np.asarray(generated(0.0, log_cum_hazard, *working)[0])
 
-        points, level = trial_points(self.size).T, np.array([[0.05], [0.7], [2.0]])
+        points, cum_hazard = trial_points(self.size).T, np.array([[0.05], [0.7], [2.0]])
         with np.errstate(all="ignore"):
-            reached = self.hazards(np.log(inverse(np.log(level), *points)), *points)[0]
-        if self._plain is self and not np.isclose(reached, level, rtol=1e-6).all(axis=0).any():
+            reached = self.hazards(np.log(inverse(np.log(cum_hazard), *points)), *points)[0]
+        if self._plain is self and not np.isclose(reached, cum_hazard, rtol=1e-6).all(axis=0).any():
             raise DataError(
                 f"The inverse_cumulative_hazard of {self._distribution!r} does not invert its "
                 "survival function: at the time that it returns, -log S must be h. Mend it, or "

@@ -94,10 +94,10 @@ def _reach(hazards: Hazards, point: Floats, edges: Sequence[float]) -> _Reach | 
     """Follow the formula both ways from a typical life, for as long as it makes sense."""
 
     def sound(log_time: Floats) -> Booleans:
-        level, log_hazard = hazards(log_time, *point)
-        return np.isfinite(level) & (level > -1e-12) & ~np.isnan(log_hazard)
+        cum_hazard, log_hazard = hazards(log_time, *point)
+        return np.isfinite(cum_hazard) & (cum_hazard > -1e-12) & ~np.isnan(log_hazard)
 
-    def level_at(log_time: float) -> float:
+    def cum_hazard_at(log_time: float) -> float:
         return float(hazards(np.array([log_time]), *point)[0][0])
 
     def last_sound(inside: float, outside: float) -> float:
@@ -109,31 +109,33 @@ def _reach(hazards: Hazards, point: Floats, edges: Sequence[float]) -> _Reach | 
 
     low, high = np.clip(np.log([edges[0], edges[-1]]), -700, 700) + np.array([_CLOSE, -_CLOSE])
     grid = np.union1d(_LOG_TIMES[(low < _LOG_TIMES) & (high > _LOG_TIMES)], np.linspace(low, high))
-    level, good = hazards(grid, *point)[0], sound(grid)
-    falling = good & (level > 1e-9) & (level < 30) & (np.diff(level, append=np.inf) > 1e-9)
+    cum_hazard, good = hazards(grid, *point)[0], sound(grid)
+    falling = (
+        good & (cum_hazard > 1e-9) & (cum_hazard < 30) & (np.diff(cum_hazard, append=np.inf) > 1e-9)
+    )
     if not falling.any():
         return None
-    middle = int(np.where(falling, np.abs(np.log(level)), np.inf).argmin())
+    middle = int(np.where(falling, np.abs(np.log(cum_hazard)), np.inf).argmin())
     broken = np.flatnonzero(~good)
     start, end, first = edges[0], edges[-1], 0
     if (broken < middle).any():
         first = broken[broken < middle][-1] + 1
         edge = last_sound(grid[first], grid[first - 1])
         # Where arithmetic alone gives out, next to nothing has failed for a long way after.
-        if level_at(edge + 0.4) - level_at(edge) > 1e-4:
-            if level_at(edge) > 1e-2:
+        if cum_hazard_at(edge + 0.4) - cum_hazard_at(edge) > 1e-4:
+            if cum_hazard_at(edge) > 1e-2:
                 return None
             start = float(np.exp(edge))
     if (broken > middle).any():
         beyond = broken[broken > middle][0]
         edge = last_sound(grid[beyond - 1], grid[beyond])
         # At a true end the cumulative hazard is still shooting up within a hair of it.
-        if level_at(edge - 1e-10) > 1.25 * level_at(edge - 1e-6):
+        if cum_hazard_at(edge - 1e-10) > 1.25 * cum_hazard_at(edge - 1e-6):
             end = float(np.exp(edge)) if edge < high - 1e-4 else end
-        elif level_at(edge) < 25 and not falls_from_one(hazards, point):
+        elif cum_hazard_at(edge) < 25 and not falls_from_one(hazards, point):
             return None
-    later = level_at(grid[first] + (1e-7 if edges[0] else 5))
-    at_once = start == edges[0] and level[first] > max(1e-9, 0.999 * later)
+    later = cum_hazard_at(grid[first] + (1e-7 if edges[0] else 5))
+    at_once = start == edges[0] and cum_hazard[first] > max(1e-9, 0.999 * later)
     return _Reach(start, end, bool(at_once))
 
 

@@ -60,10 +60,10 @@ def shifts(
     def drop(shift: Floats, task: Integers) -> Floats:
         fall, asked = np.zeros(len(task)), ~(boundless[task] & (shift > 0))
         if asked.any():
-            fall[asked] = climbed(shift[asked], task[asked])
+            fall[asked] = constrained_drop(shift[asked], task[asked])
         return fall
 
-    def climbed(shift: Floats, task: Integers) -> Floats:
+    def constrained_drop(shift: Floats, task: Integers) -> Floats:
         entry, target = entries[task], linked[task] + shift
         aim, weight = np.zeros(len(task)), stiffness[task]
 
@@ -89,7 +89,7 @@ def shifts(
             aim, weight, last = (aim - miss) / stiffer, weight * stiffer, np.abs(miss)
         fall = optimum.value - likelihood(working, np.zeros_like(which)).value
         boundless[task[at_pole & (fall < z**2 / 2)]] = True
-        # A climb that never reached its target cannot rule that target out.
+        # A search that never reached its target cannot rule that target out.
         astray = ~(stiffness[task] * miss**2 < _ON_TARGET) & (fall > z**2 / 2)
         return np.where(astray, np.inf, fall)
 
@@ -101,7 +101,7 @@ def shifts(
 def _best_of(
     objective: Objective, starts: tuple[Floats, Floats], free: Booleans, labels: Integers
 ) -> Optimum:
-    """Climb from the first start, and from the second too where that ends in doubt."""
+    """Maximise from the first start, and from the second too where that ends in doubt."""
     optimum = maximise(objective, starts[0], free, labels)
     firm = optimum.determined & (optimum.variances < 1)
     retry = np.flatnonzero((free & ~firm).any(axis=0))

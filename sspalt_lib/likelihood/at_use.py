@@ -48,24 +48,26 @@ def hazards(
     model: StressModel, working: Floats, log_time: Floats, held: Schedule | None = None
 ) -> tuple[Floats, Floats]:
     """Return the cumulative hazard and the log hazard of all the causes together."""
-    levels, log_hazards = [], []
+    cum_hazards, log_hazards = [], []
     for cause in model.space.causes:
         log_factor = _log_factor(cause, working, held)
-        level, log_hazard = cause.kernels.hazards(log_time + log_factor, *working[cause.own])
-        levels.append(level)
+        cum_hazard, log_hazard = cause.kernels.hazards(log_time + log_factor, *working[cause.own])
+        cum_hazards.append(cum_hazard)
         log_hazards.append(log_hazard + log_factor)
-    return reduce(np.add, levels), reduce(np.logaddexp, log_hazards)
+    return reduce(np.add, cum_hazards), reduce(np.logaddexp, log_hazards)
 
 
 @np.errstate(all="ignore")
-def log_level_derivatives(
+def log_cum_hazard_derivatives(
     model: StressModel, working: Floats, log_time: Floats, held: Schedule | None = None
 ) -> Derivatives:
     """Return the log cumulative hazard at each time, with its derivatives."""
-    level = terms.pointwise(model, held or use_schedule(model), working, np.exp(log_time), exits=-1)
-    relative = Derivatives(*(part / level.value for part in level))
+    cum_hazard = terms.pointwise(
+        model, held or use_schedule(model), working, np.exp(log_time), exits=-1
+    )
+    relative = Derivatives(*(part / cum_hazard.value for part in cum_hazard))
     ones = np.ones(len(log_time))
-    return terms.compose(relative, np.log(level.value), ones, -ones)
+    return terms.compose(relative, np.log(cum_hazard.value), ones, -ones)
 
 
 @np.errstate(all="ignore")
@@ -80,28 +82,28 @@ def log_quantiles(
 
     One that the survival function does not confirm is an error or, unless `strict`, NaN.
     """
-    levels, causes = -np.log1p(-shares), model.space.causes
+    cum_hazards, causes = -np.log1p(-shares), model.space.causes
 
     def at(time: Floats, which: Integers | slice = slice(None)) -> tuple[Floats, Floats]:
         return hazards(model, working[:, which], np.log(time), held)
 
     if len(causes) == 1 and (inverse := causes[0].kernels.inverse) is not None:
-        ages = inverse(np.log(levels)[:, None], *working[causes[0].own])
+        ages = inverse(np.log(cum_hazards)[:, None], *working[causes[0].own])
         return np.log(ages) - _log_factor(causes[0], working, held)
-    times = np.array([invert_each(at, level, working.shape[1]) for level in levels])
-    times = confirmed(lambda time: at(time)[0], times, levels[:, None])
+    times = np.array([invert_each(at, cum_hazard, working.shape[1]) for cum_hazard in cum_hazards])
+    times = confirmed(lambda time: at(time)[0], times, cum_hazards[:, None])
     if strict and np.isnan(times).any():
         raise no_quantile(shares[np.isnan(times).any(axis=1)][0])
     return np.log(times)
 
 
 @np.errstate(all="ignore")
-def log_levels(
+def log_cum_hazards(
     model: StressModel, working: Floats, log_time: Floats, held: Schedule | None = None
 ) -> Floats:
     """Return the log cumulative hazard, shaped (times, columns of `working`)."""
-    levels = hazards(model, working, log_time[:, None], held)[0]
-    logs = np.log(np.maximum(levels, np.zeros(working.shape[1])))
+    cum_hazards = hazards(model, working, log_time[:, None], held)[0]
+    logs = np.log(np.maximum(cum_hazards, np.zeros(working.shape[1])))
     if np.isnan(logs).any():
         early, late = log_quantiles(model, working, np.array([1e-9, 1 - 1e-9]), False, held)
         known = np.select(
@@ -130,5 +132,5 @@ def log_quantile_gradient(
     """
     working = working.reshape(len(working), -1)
     log_hazard = hazards(model, working, log_time, held)[1]
-    level = log_level_derivatives(model, working, log_time, held)
-    return -level.gradient * np.exp(level.value - log_hazard - log_time)
+    cum_hazard = log_cum_hazard_derivatives(model, working, log_time, held)
+    return -cum_hazard.gradient * np.exp(cum_hazard.value - log_hazard - log_time)

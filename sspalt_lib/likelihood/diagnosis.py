@@ -68,7 +68,7 @@ def explain(likelihood: Likelihood, optimum: Optimum, fixed: Booleans, values: F
 def _causes_at_fault(
     likelihood: Likelihood, start: Floats, fixed: Booleans
 ) -> tuple[Booleans, Floats] | None:
-    """Climb in each cause alone, since one that runs away stops the climb for all.
+    """Maximise over each cause alone, since one that runs away stops the search for all.
 
     Return the parameters that have no estimate and how far they moved, if some causes are sound.
     """

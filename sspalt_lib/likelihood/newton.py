@@ -1,6 +1,6 @@
 """Newton's method with a trust region, on many problems at once.
 
-It also recognises the climbs that have no top: along a ridge that flattens towards a limit, or
+It also recognises the problems that have no maximum: along a ridge that flattens towards a limit, or
 up a likelihood with no bound. The last axis of every array runs over the problems.
 """
 
@@ -31,14 +31,14 @@ _MOST_CURVATURE = 1e20
 
 
 class Optimum(NamedTuple):
-    """Where each climb ended."""
+    """Where each search ended."""
 
     working: Floats
     value: Floats
     covariance: Floats
     # Which of the free parameters have an estimate.
     determined: Booleans
-    # True where the climb never levelled off.
+    # True where the search never levelled off.
     runaway: Booleans
 
     def pick(self, problems: int | Integers | Booleans) -> "Optimum":
@@ -58,7 +58,7 @@ class Optimum(NamedTuple):
 
 @np.errstate(all="ignore")
 def maximise(objective: Objective, start: Floats, free: Booleans, labels: Integers) -> Optimum:
-    """Climb from each column of `start`, moving the `free` entries; `labels` go to `objective`."""
+    """Maximise from each column of `start`, moving the `free` entries; `labels` go to `objective`."""
     size, count = start.shape
     optimum = Optimum(
         start.copy(),
@@ -81,12 +81,12 @@ def maximise(objective: Objective, start: Floats, free: Booleans, labels: Intege
             lost |= (value == -np.inf) | (radius < 1e-12) | (not steps_left)
             variances = covariance.diagonal().T
             widest = variances.max(axis=0)
-            level = (widest > _FLAT_VARIANCE) & (last_gain < 10 * _CONVERGED_GAIN)
-            done = (gain < _CONVERGED_GAIN) & ((widest < _FIRM_VARIANCE) | level)
+            flat = (widest > _FLAT_VARIANCE) & (last_gain < 10 * _CONVERGED_GAIN)
+            done = (gain < _CONVERGED_GAIN) & ((widest < _FIRM_VARIANCE) | flat)
             done |= lost | (gain < _EXHAUSTED_GAIN)
             runaway = lost & ((gain > 1e-6) | (value == -np.inf) | (radius >= 1e-12))
             # Near a limit, the parameters that are still on their way share the gain.
-            creeping = level & (gain > 1e-14) & (full_step**2 > 1e-4 * gain * variances)
+            creeping = flat & (gain > 1e-14) & (full_step**2 > 1e-4 * gain * variances)
             determined = free & ~runaway & ~creeping & (variances < _UNDETERMINED_VARIANCE)
             final = working + np.where(determined, step, 0)
             ended = Optimum(final, value, covariance * (free[:, None] & free), determined, runaway)

@@ -33,15 +33,15 @@ def find_peaks(
     likelihood: Likelihood, fixed: Booleans, values: Floats, start: Floats | None
 ) -> Peaks:
     """Search as a study does, then from `start`, and widely for a flexible distribution."""
-    climbs: list[Optimum] = []
-    best = search(likelihood, fixed, values, seen=climbs)
+    runs: list[Optimum] = []
+    best = search(likelihood, fixed, values, seen=runs)
     starts = _further_starts(likelihood, fixed, values)
     if start is not None:
         starts = np.column_stack([start, starts])
-    if not (climbs or starts.size):
+    if not (runs or starts.size):
         return Peaks(best, best.pick(np.array([False])), False)
 
-    rounds = [best, *climbs]
+    rounds = [best, *runs]
     if starts.size:
         free = np.tile(~fixed[:, None], starts.shape[1])
         more = maximise(likelihood, starts, free, np.zeros(starts.shape[1], dtype=int))
@@ -78,6 +78,6 @@ def _further_starts(likelihood: Likelihood, fixed: Booleans, values: Floats) -> 
     heights = np.fmax(likelihood.values(starts, np.zeros(4 * count, dtype=int)), -np.inf)
     for cause in likelihood.model.space.causes:
         heights[~falls_from_one(cause.kernels.hazards, starts[cause.own])] = -np.inf
-    # The highest are likeliest to climb well, and the others keep the search wide.
+    # The highest are likeliest to end well, and the others keep the search wide.
     order = np.argsort(-heights, kind="stable")
     return starts[:, np.append(order[: count // 2], order[count // 2 : 2 * count : 3])]

@@ -1,4 +1,4 @@
-"""What must hold of a model before its likelihood is climbed or its curvature trusted."""
+"""What must hold of a model before its likelihood is maximised or its curvature trusted."""
 
 from dataclasses import replace
 

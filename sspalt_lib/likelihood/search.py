@@ -29,13 +29,13 @@ def search(
 ) -> Optimum:
     """Maximise each sample's likelihood, holding the `fixed` parameters at their `values`.
 
-    The first climb starts at `near`, which may have a column for each sample, or else from the
-    data. A sample whose optimum is broad, or is no optimum, is climbed again from other sides, and
-    the highest result counts. `seen` collects those further climbs.
+    The first search starts at `near`, which may have a column for each sample, or else from the
+    data. A sample whose optimum is broad, or is no optimum, is searched again from other sides, and
+    the highest result counts. `seen` collects those further searches.
     """
     samples = np.arange(likelihood.size)
-    hopeless = _without_failures(likelihood) & ~fixed[:, None]
-    free = ~(hopeless | fixed[:, None])
+    inestimable = _without_failures(likelihood) & ~fixed[:, None]
+    free = ~(inestimable | fixed[:, None])
 
     def from_data(chosen: Integers) -> Floats:
         return starting_values(likelihood.model, likelihood.batch, chosen, fixed, values)
@@ -44,7 +44,7 @@ def search(
         start = from_data(samples)
     else:
         start = np.where(fixed[:, None], values[:, None], near.reshape(len(fixed), -1))
-    start = np.where(hopeless, _NO_FAILURES, start)
+    start = np.where(inestimable, _NO_FAILURES, start)
     closer = approach(likelihood.roughly, start, free, samples) if likelihood.is_large else start
     optimum = maximise(likelihood, closer, free, samples)
 
@@ -81,7 +81,7 @@ def _at_far_stresses(
     """Return the best fits with the stress parameters held far out, and their samples.
 
     Under a vast acceleration one cause can take the early failures and another the late ones. A
-    climb slides back from such a peak unless the causes are first refitted to the stretched ages.
+    search slides back from such a peak unless the causes are first refitted to the stretched ages.
     """
     if not (free & stress).any():
         return origin[:, :0], samples[:0]
@@ -101,7 +101,7 @@ def _broadest_axis(optimum: Optimum) -> Floats:
 def _keep_the_highest(
     likelihood: Likelihood, optimum: Optimum, samples: Integers, again: Optimum
 ) -> None:
-    """Update the optima of `samples` from rounds of further climbs, laid end to end."""
+    """Update the optima of `samples` from rounds of further searches, laid end to end."""
     heights = merits(likelihood, again, np.resize(samples, len(again.value)))[0]
     heights = heights.reshape(-1, len(samples))
     best = again.pick(heights.argmax(axis=0) * len(samples) + np.arange(len(samples)))
@@ -117,7 +117,7 @@ def _without_failures(likelihood: Likelihood) -> Booleans:
     failure comes in that step or later, and the other parameters are then still estimated.
     """
     model = likelihood.model
-    hopeless = np.tile(likelihood.total_failures == 0, (len(model.parameters), 1))
+    inestimable = np.tile(likelihood.total_failures == 0, (len(model.parameters), 1))
     if model.free_factors and model.stress_parameters:
         from_then_on = np.sum(
             [
@@ -126,9 +126,9 @@ def _without_failures(likelihood: Likelihood) -> Booleans:
             ],
             axis=0,
         )
-        informing = np.zeros(hopeless.shape)
+        informing = np.zeros(inestimable.shape)
         for cause, counts in zip(model.space.causes, from_then_on, strict=True):
             informing[cause.own] = 1
             informing[cause.stress] += counts
-        hopeless |= informing == 0
-    return hopeless
+        inestimable |= informing == 0
+    return inestimable

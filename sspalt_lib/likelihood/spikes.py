@@ -20,13 +20,13 @@ _TALL = 20
 
 
 def merits(likelihood: Likelihood, ends: Optimum, samples: Integers) -> tuple[Floats, Booleans]:
-    """Return a merit by which to choose among climbs, and which of them ended on a spike."""
+    """Return a merit by which to choose among searches, and which of them ended on a spike."""
     spiky, improper = np.zeros((2, len(samples)), dtype=bool)
     for number, cause in enumerate(likelihood.model.space.causes):
         if len(cause.own) >= _FLEXIBLE:
             spiky |= _on_a_spike(likelihood, ends.working, samples, number)
             improper |= ~falls_from_one(cause.kernels.hazards, ends.working[cause.own])
-    # A climb that broke off must be clearly higher to displace one that came to rest.
+    # A search that broke off must be clearly higher to displace one that came to rest.
     return np.where(
         improper, -np.inf, ends.value
     ) - 1e-6 * ends.runaway - 1e5 * spiky, spiky & ~improper

@@ -42,9 +42,9 @@ class _Sample(NamedTuple):
 
     def heights(self, cause: Cause, number: int, guesses: Floats) -> Floats:
         """Return the log-likelihood, with no stress, of guesses (parameters, guesses, samples)."""
-        level, log_hazard = cause.kernels.hazards(self.log_time[:, None], *guesses)
+        cum_hazard, log_hazard = cause.kernels.hazards(self.log_time[:, None], *guesses)
         failed, exits = self.failed[number][:, None], self.exits[:, None]
-        terms = failed * log_hazard - exits * level
+        terms = failed * log_hazard - exits * cum_hazard
         if (edges := cause.kernels.edges) != (0, np.inf):
             # A time outside the support is so for every guess, until the stress is allowed for.
             low, *_, high = np.log(edges)

@@ -79,9 +79,11 @@ class Lifetime:
     def density(self, t: ArrayLike, cause: Any = None) -> Floats:
         """Return the density of failures at each time, from all causes or from one."""
         time = _times(t)
-        level = self.cumulative_hazard(time)
+        cum_hazard = self.cumulative_hazard(time)
         with np.errstate(all="ignore"):
-            return np.where(level < 1e200, np.exp(self._log_hazard(time, cause) - level), 0.0)[()]
+            return np.where(
+                cum_hazard < 1e200, np.exp(self._log_hazard(time, cause) - cum_hazard), 0.0
+            )[()]
 
     @np.errstate(over="ignore")
     def hazard(self, t: ArrayLike, cause: Any = None) -> Floats:
@@ -91,21 +93,21 @@ class Lifetime:
     def cumulative_hazard(self, t: ArrayLike, cause: Any = None) -> Floats:
         """Return the integral of the hazard up to each time, from all causes or from one."""
         time = _times(t)
-        level = np.where(time > 0, self._hazards(time, cause)[0], 0.0)
-        if np.isnan(level).any():
+        cum_hazard = np.where(time > 0, self._hazards(time, cause)[0], 0.0)
+        if np.isnan(cum_hazard).any():
             raise DataError(
                 f"The survival function of {self!r} has no value at t = "
-                f"{time[np.isnan(level)][0]:g}. Check its formula, and its `support`."
+                f"{time[np.isnan(cum_hazard)][0]:g}. Check its formula, and its `support`."
             )
-        return level[()]
+        return cum_hazard[()]
 
     def quantile(self, p: ArrayLike) -> Floats:
         """Return the time by which each share `p` of the units has failed."""
         share = checks.numbers("p", p)
         if not ((share >= 0) & (share < 1)).all():
             raise DataError("p must be at least 0 and below 1: use 0.1 for the B10 life.")
-        level = -np.log1p(-share)
-        time = confirmed(lambda t: self._hazards(t)[0], self.time_at(level), level)
+        cum_hazard = -np.log1p(-share)
+        time = confirmed(lambda t: self._hazards(t)[0], self.time_at(cum_hazard), cum_hazard)
         if np.isnan(time).any():
             raise no_quantile(share[np.isnan(time)][0])
         return time[()]
@@ -150,53 +152,55 @@ class Lifetime:
         return cause.kernels.hazards(np.log(np.clip(t, _INSTANT, 1e305)), *self.working[cause.own])
 
     def _base(self, cause: Cause, t: Floats) -> tuple[Floats, Floats]:
-        level, log_hazard = self._formula(cause, t)
-        if (unknown := np.isnan(level)).any():
-            level = np.where(unknown, self._tails[cause](t), level)
-        return np.maximum(level, 0), log_hazard
+        cum_hazard, log_hazard = self._formula(cause, t)
+        if (unknown := np.isnan(cum_hazard)).any():
+            cum_hazard = np.where(unknown, self._tails[cause](t), cum_hazard)
+        return np.maximum(cum_hazard, 0), log_hazard
 
     def _time_on_test(
-        self, cause: Cause, inverse: Callable[[Floats], Floats], level: Floats
+        self, cause: Cause, inverse: Callable[[Floats], Floats], cum_hazard: Floats
     ) -> Floats:
         base, stress = partial(self._base, cause), self.working[cause.stress]
         mechanism = self.model.mechanism_on(self.schedule)
-        return mechanism.time_on_test(base, inverse, level, self.schedule, stress)
+        return mechanism.time_on_test(base, inverse, cum_hazard, self.schedule, stress)
 
     @np.errstate(all="ignore")
     def hazards_by_cause(self, t: Floats) -> tuple[list[Floats], list[Floats]]:
         """Return each cause's cumulative hazard, and each cause's log hazard."""
-        levels, log_hazards = [], []
+        cum_hazards, log_hazards = [], []
         mechanism = self.model.mechanism_on(self.schedule)
         for cause in self.model.space.causes:
             base, stress = partial(self._base, cause), self.working[cause.stress]
-            level, log_hazard = mechanism.on_test(base, t, self.schedule, stress)
-            levels.append(level)
+            cum_hazard, log_hazard = mechanism.on_test(base, t, self.schedule, stress)
+            cum_hazards.append(cum_hazard)
             log_hazards.append(log_hazard)
-        return levels, log_hazards
+        return cum_hazards, log_hazards
 
     @np.errstate(all="ignore")
     def _hazards(self, t: Floats, cause: Any = None) -> tuple[Floats, Floats]:
-        levels, log_hazards = self.hazards_by_cause(t)
+        cum_hazards, log_hazards = self.hazards_by_cause(t)
         if cause is not None:
             names = [str(each.name) for each in self.model.space.causes]
             chosen = names.index(checks.one_of("cause", checks.label(cause), names))
-            return levels[chosen], log_hazards[chosen]
-        if len(levels) == 1:
-            return levels[0], log_hazards[0]
+            return cum_hazards[chosen], log_hazards[chosen]
+        if len(cum_hazards) == 1:
+            return cum_hazards[0], log_hazards[0]
         # np.logaddexp.reduce takes over ten times as long.
         highest = np.clip(np.max(log_hazards, axis=0), -1e300, 1e300)
-        return np.sum(levels, axis=0), highest + np.log(np.exp(log_hazards - highest).sum(axis=0))
+        return np.sum(cum_hazards, axis=0), highest + np.log(
+            np.exp(log_hazards - highest).sum(axis=0)
+        )
 
     @np.errstate(all="ignore")
-    def time_at(self, level: Floats) -> Floats:
-        """Return the time at which the cumulative hazard reaches each level."""
+    def time_at(self, cum_hazard: Floats) -> Floats:
+        """Return the time at which the cumulative hazard reaches each value."""
         cause, *others = self.model.space.causes
         if others:
-            return invert(self._hazards, level)
+            return invert(self._hazards, cum_hazard)
         inverse: Callable[[Floats], Floats] = partial(invert, partial(self._formula, cause))
         if (closed_form := cause.kernels.inverse) is not None:
             inverse = lambda h: closed_form(np.log(h), *self.working[cause.own])  # noqa: E731
-        return self._time_on_test(cause, inverse, level)
+        return self._time_on_test(cause, inverse, cum_hazard)
 
     def out_of_range(self) -> DataError:
         return DataError(

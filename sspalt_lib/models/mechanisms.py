@@ -154,31 +154,31 @@ class Mechanism(ABC):
         self,
         base: Base,
         inverse: Callable[[Floats], Floats],
-        level: Floats,
+        cum_hazard: Floats,
         starts: Floats,
         factors: Floats,
     ) -> Floats:
-        """Return the time at which the cumulative hazard reaches `level`."""
+        """Return the time at which the cumulative hazard reaches `cum_hazard`."""
 
     def on_test(
         self, base: Base, t: Floats, schedule: Schedule, stress: Floats
     ) -> tuple[Floats, Floats]:
         """Return the cumulative hazard and the log hazard, given the working stress parameters."""
         log_factors = schedule.log_factors(stress)
-        level, log_hazard = self.hazards(base, t, schedule.starts, np.exp(log_factors))
-        return level, log_hazard + log_factors.take(schedule.step_of(t), axis=0)
+        cum_hazard, log_hazard = self.hazards(base, t, schedule.starts, np.exp(log_factors))
+        return cum_hazard, log_hazard + log_factors.take(schedule.step_of(t), axis=0)
 
     def time_on_test(
         self,
         base: Base,
         inverse: Callable[[Floats], Floats],
-        level: Floats,
+        cum_hazard: Floats,
         schedule: Schedule,
         stress: Floats,
     ) -> Floats:
         """As `time_at`, given the working stress parameters."""
         factors = np.exp(schedule.log_factors(stress))
-        return self.time_at(base, inverse, level, schedule.starts, factors)
+        return self.time_at(base, inverse, cum_hazard, schedule.starts, factors)
 
     @abstractmethod
     def prepare(
@@ -228,11 +228,11 @@ class FasterClock(Mechanism):
         self,
         base: Base,
         inverse: Callable[[Floats], Floats],
-        level: Floats,
+        cum_hazard: Floats,
         starts: Floats,
         factors: Floats,
     ) -> Floats:
-        return unstretch(inverse(level), starts, factors)
+        return unstretch(inverse(cum_hazard), starts, factors)
 
     def prepare(
         self, schedule: Schedule, time: Floats, failed: Floats, exits: Floats
@@ -297,21 +297,21 @@ class HigherHazard(Mechanism):
     def hazards(
         self, base: Base, t: Floats, starts: Floats, factors: Floats
     ) -> tuple[Floats, Floats]:
-        level, log_hazard = base(t)
-        return stretch(level, self._levels(base, starts), factors), log_hazard
+        cum_hazard, log_hazard = base(t)
+        return stretch(cum_hazard, self._cum_hazards(base, starts), factors), log_hazard
 
     def time_at(
         self,
         base: Base,
         inverse: Callable[[Floats], Floats],
-        level: Floats,
+        cum_hazard: Floats,
         starts: Floats,
         factors: Floats,
     ) -> Floats:
-        return inverse(unstretch(level, self._levels(base, starts), factors))
+        return inverse(unstretch(cum_hazard, self._cum_hazards(base, starts), factors))
 
     @staticmethod
-    def _levels(base: Base, starts: Floats) -> Floats:
+    def _cum_hazards(base: Base, starts: Floats) -> Floats:
         return np.append(0.0, np.minimum(base(starts[1:])[0], 1e200))
 
     def prepare(
@@ -366,11 +366,11 @@ class HigherHazard(Mechanism):
             gradient[i] = _total(next(terms))
         for i, j in combinations_with_replacement(range(own), 2):
             hessian[i, j] = hessian[j, i] = _total(next(terms))
-        level = next(terms)
-        by_step = -factors * _sum_of_products(weights, level)
-        # A vast factor times a difference of two nearly equal levels is mere rounding error.
-        changes = slice(len(level) - len(schedule.change_times), None)
-        cancelled = _sum_of_products(np.abs(exits[changes]), level[changes])
+        cum_hazard = next(terms)
+        by_step = -factors * _sum_of_products(weights, cum_hazard)
+        # A vast factor times a difference of two nearly equal values of H is mere rounding error.
+        changes = slice(len(cum_hazard) - len(schedule.change_times), None)
+        cancelled = _sum_of_products(np.abs(exits[changes]), cum_hazard[changes])
         value[cancelled > 1e8 * (1 + np.abs(_total(by_step)))] = np.nan
         for i in range(own):
             hessian[own:, i] = -design.T @ (factors * _sum_of_products(weights, next(terms)))

@@ -9,7 +9,7 @@ import numpy as np
 from sspalt_lib.core.arrays import Floats
 
 # Up to this cumulative hazard, 1 - F has about eight digits.
-SAFE_LEVEL = 19.0
+SAFE_CUM_HAZARD = 19.0
 # The power is read a second time, where the cumulative hazard is about this much lower.
 LOOK_BACK = 3.0
 _NOISE, _SETTLED, _MOST_DOUBT = 1e-5, 1e-3, 1e-4

@@ -166,16 +166,16 @@ def information_of(risk_set: RiskSet, free: Booleans) -> Floats:
 def _negligible(risk_set: RiskSet, times: Floats, broken: Booleans) -> Booleans:
     """Return the `broken` nodes, provided that they lie where next to nothing happens."""
     if broken.any():
-        level = risk_set.life.cumulative_hazard(times[broken])
-        if ((level > 1e-11) & (level < 25)).any():
+        cum_hazard = risk_set.life.cumulative_hazard(times[broken])
+        if ((cum_hazard > 1e-11) & (cum_hazard < 25)).any():
             raise risk_set.life.out_of_range()
     return broken
 
 
 def _check_finite(risk_set: RiskSet, times: Floats, contributions: Floats) -> None:
     """Refuse information that is still growing among the very last failures."""
-    level = risk_set.life.cumulative_hazard(times)
-    last = level > max(0.8 * level.max(initial=0), 5)
+    cum_hazard = risk_set.life.cumulative_hazard(times)
+    last = cum_hazard > max(0.8 * cum_hazard.max(initial=0), 5)
     crowded = last.any() and np.ptp(times[last]) < 1e-3 * times[last].min()
     if crowded and (contributions[:, last].sum(axis=1) > 0.02 * contributions.sum(axis=1)).any():
         raise DataError(

@@ -34,8 +34,8 @@ class RiskSet:
         self.life, self.rule = life, rule
         self._event_times = rule.event_times()
         self._corners = np.concatenate([self._event_times, life.change_times, rule.inspections])
-        self._corner_levels = np.minimum(life.cumulative_hazard(self._corners), 1e200)
-        self._progress = progress_of(rule, tuple(self._corner_levels[: len(rule.events)]))
+        self._corner_cum_hazards = np.minimum(life.cumulative_hazard(self._corners), 1e200)
+        self._progress = progress_of(rule, tuple(self._corner_cum_hazards[: len(rule.events)]))
         self.fewest_at_risk = self._progress.fewest_at_risk
 
     def at(self, time: Floats) -> tuple[Floats, Floats]:
@@ -55,37 +55,42 @@ class RiskSet:
         # Binomial chances change equally fast everywhere on the arcsine scale.
         angles = np.linspace(0, np.pi / 2, 4 + int(1.1 * np.sqrt(self.rule.n)))[1:-1]
         bulk = -2 * np.log(np.cos(angles))
-        after_corners = np.outer(self._corner_levels[self._corner_levels < 38], _AFTER_CHANGE)
-        levels = [_EARLY, bulk, _LATE, after_corners.ravel()]
+        after_corners = np.outer(
+            self._corner_cum_hazards[self._corner_cum_hazards < 38], _AFTER_CHANGE
+        )
+        cum_hazards = [_EARLY, bulk, _LATE, after_corners.ravel()]
         if (together := self.rule.group_size) > 1:
-            levels += [each / together for each in (_EARLY, bulk, _LATE)]
-        if self.rule.events and (last := self._corner_levels[len(self.rule.events) - 1]) < 1e-6:
+            cum_hazards += [each / together for each in (_EARLY, bulk, _LATE)]
+        if (
+            self.rule.events
+            and (last := self._corner_cum_hazards[len(self.rule.events) - 1]) < 1e-6
+        ):
             # Next to nothing has failed by the scheme's last time, so the grid must start earlier.
-            levels.append(_EARLY * last)
+            cum_hazards.append(_EARLY * last)
         if far_tail:
-            levels.append(_FAR_TAIL[_FAR_TAIL * self.fewest_at_risk < 600])
-        wanted = np.concatenate(levels)
+            cum_hazards.append(_FAR_TAIL[_FAR_TAIL * self.fewest_at_risk < 600])
+        wanted = np.concatenate(cum_hazards)
         if far_tail and self.fewest_at_risk < np.inf and not self._keeps_its_digits:
-            wanted = np.minimum(wanted, tails.SAFE_LEVEL)
+            wanted = np.minimum(wanted, tails.SAFE_CUM_HAZARD)
         times = self._times_at(wanted)
         if self.fewest_at_risk == np.inf and self.rule.events:
             times = np.minimum(times, self._event_times[-1])
         corners = self._corners[
-            (self._corners < times.max()) | (far_tail & (self._corner_levels < 600))
+            (self._corners < times.max()) | (far_tail & (self._corner_cum_hazards < 600))
         ]
         knots = self.life.knots
         corners = np.append(corners, knots[knots < times.max()])
         return self._refined(np.unique(np.append(times, corners)))
 
-    def _times_at(self, levels: Floats) -> Floats:
-        """Leave out the levels that arithmetic cannot tell apart, in a tail or at an end."""
-        times = self.life.time_at(levels)
-        if np.isnan(times[levels < _NEGLIGIBLE_TAIL]).any():
+    def _times_at(self, cum_hazards: Floats) -> Floats:
+        """Leave out the values of H that arithmetic cannot tell apart, in a tail or at an end."""
+        times = self.life.time_at(cum_hazards)
+        if np.isnan(times[cum_hazards < _NEGLIGIBLE_TAIL]).any():
             raise self.life.out_of_range()
-        levels, times = levels[~np.isnan(times)], times[~np.isnan(times)]
+        cum_hazards, times = cum_hazards[~np.isnan(times)], times[~np.isnan(times)]
         inside = np.clip(times, _SHORTEST_TIME, _LONGEST_TIME)
-        missed = np.abs(self.life.cumulative_hazard(inside) - levels)
-        kept = (missed < 1e-4 * levels + 1e-14) | (inside != times)
+        missed = np.abs(self.life.cumulative_hazard(inside) - cum_hazards)
+        kept = (missed < 1e-4 * cum_hazards + 1e-14) | (inside != times)
         if (beyond := times > _LONGEST_TIME).any():
             before, last = self.life.cumulative_hazard([1e-10 * _LONGEST_TIME, _LONGEST_TIME])
             # A survival curve that levels off this low has only reached its rounding error.
@@ -98,13 +103,13 @@ class RiskSet:
         """Halve each panel until its integral of the hazard is the known rise in H."""
         edges = _narrow(edges)
         for _ in range(_MOST_HALVINGS):
-            level = self.life.cumulative_hazard(edges)
+            cum_hazard = self.life.cumulative_hazard(edges)
             times, weights = quadrature(edges)
             hazard = (weights * self.life.hazard(times)).reshape(-1, len(_NODES)).sum(axis=1)
-            share = np.exp(-level[:-1]) * -np.expm1(-np.diff(level))
-            error = np.abs(hazard / np.diff(level) - 1) * share
+            share = np.exp(-cum_hazard[:-1]) * -np.expm1(-np.diff(cum_hazard))
+            error = np.abs(hazard / np.diff(cum_hazard) - 1) * share
             error = np.where(share > 1e-14, np.where(np.isnan(error), share, error), 0)
-            failing = -np.expm1(-level[-1])
+            failing = -np.expm1(-cum_hazard[-1])
             if not (rough := error > 1e-9 * failing + 1e-15).any() or len(edges) > 2000:
                 break
             edges = np.union1d(edges, np.sqrt(edges[:-1][rough]) * np.sqrt(edges[1:][rough]))

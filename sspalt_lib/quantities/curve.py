@@ -37,9 +37,11 @@ class OfLife(Quantity):
             return 1.0
         return np.exp(log_time) / self.link.jacobian(self._linked(log_time))
 
-    def _level_miss(self, working: Floats, log_time: Floats, log_level: Floats) -> Derivatives:
-        reached = at_use.log_level_derivatives(self.model, working, log_time, self.schedule)
-        return reached._replace(value=reached.value - log_level)
+    def _cum_hazard_miss(
+        self, working: Floats, log_time: Floats, log_cum_hazard: Floats
+    ) -> Derivatives:
+        reached = at_use.log_cum_hazard_derivatives(self.model, working, log_time, self.schedule)
+        return reached._replace(value=reached.value - log_cum_hazard)
 
 
 class Quantiles(OfLife):
@@ -62,8 +64,8 @@ class Quantiles(OfLife):
         return flat.reshape(-1, *log_time.shape) * self._link_slope(log_time)
 
     def miss(self, working: Floats, entries: Integers, target: Floats) -> Derivatives:
-        log_level = np.log(-np.log1p(-self.shares[entries]))
-        return self._level_miss(working, self._log_time(target), log_level)
+        log_cum_hazard = np.log(-np.log1p(-self.shares[entries]))
+        return self._cum_hazard_miss(working, self._log_time(target), log_cum_hazard)
 
 
 class Reliabilities(OfLife):
@@ -77,18 +79,20 @@ class Reliabilities(OfLife):
         super().__init__(model, pd.Index(self.times, name="t"), stress)
 
     def values(self, working: Floats) -> Floats:
-        linked = -at_use.log_levels(self.model, working, self._log_times, self.schedule)
+        linked = -at_use.log_cum_hazards(self.model, working, self._log_times, self.schedule)
         linked[self.times == 0] = np.inf
         return linked
 
     def gradients(self, working: Floats) -> Floats:
         columns = working.shape[1]
         repeated, log_time = np.tile(working, len(self.times)), self._log_times.repeat(columns)
-        level = at_use.log_level_derivatives(self.model, repeated, log_time, self.schedule)
-        return -level.gradient.reshape(len(working), -1, columns)
+        cum_hazard = at_use.log_cum_hazard_derivatives(
+            self.model, repeated, log_time, self.schedule
+        )
+        return -cum_hazard.gradient.reshape(len(working), -1, columns)
 
     def miss(self, working: Floats, entries: Integers, target: Floats) -> Derivatives:
-        return self._level_miss(working, self._log_times[entries], -target)
+        return self._cum_hazard_miss(working, self._log_times[entries], -target)
 
     @np.errstate(over="ignore")
     def natural(self, linked: Floats) -> Floats:

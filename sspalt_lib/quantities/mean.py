@@ -25,7 +25,7 @@ _STEP = 1e-4
 _STEEPEST = 500.0
 _MOST_COLUMNS = 128
 # The quartiles place the panels. A law that never reaches the last share has no mean.
-_SHARES = np.array([0.25, 0.75, -np.expm1(-tails.SAFE_LEVEL)])
+_SHARES = np.array([0.25, 0.75, -np.expm1(-tails.SAFE_CUM_HAZARD)])
 
 
 class MeanLife(OfLife):
@@ -89,8 +89,8 @@ class MeanLife(OfLife):
         half = np.diff(edges, axis=0)[:, None] / 2
         log_time = (edges[:-1, None] + half * (1 + _NODES[:, None])).reshape(-1, len(early))
         weights = (half * _WEIGHTS[:, None]).reshape(log_time.shape)
-        level = at_use.hazards(model, working, log_time, schedule)[0]
-        height = log_time - late - np.where(log_time < early, np.nan_to_num(level), level)
+        cum_hazard = at_use.hazards(model, working, log_time, schedule)[0]
+        height = log_time - late - np.where(log_time < early, np.nan_to_num(cum_hazard), cum_hazard)
         # A formula may give out, but only where the area has already stopped growing.
         spent = np.logical_or.accumulate((height < -40) & (log_time > late), axis=0)
         # A small move may also bring the last age, where that is estimated, to just before `end`.
@@ -98,8 +98,8 @@ class MeanLife(OfLife):
         height = np.where(np.isnan(height) & spent, -np.inf, height)
         area = (weights * np.exp(height)).sum(axis=0)
 
-        level, log_hazard = at_use.hazards(model, working, end, schedule)
-        power, rest = np.exp(log_hazard + end), np.exp(end - late - level)
+        cum_hazard, log_hazard = at_use.hazards(model, working, end, schedule)
+        power, rest = np.exp(log_hazard + end), np.exp(end - late - cum_hazard)
         whole = area + np.where((rest > 0) & ~np.isnan(power), tails.exact_tail(rest, power), 0)
         before = end - tails.LOOK_BACK / power
         earlier = np.exp(at_use.hazards(model, working, before, schedule)[1] + before)

@@ -68,7 +68,7 @@ class Experiment:
     def run_from_each(self, truths: Floats, resamples: int, seed: Seed) -> Iterator[Iterable[Run]]:
         """Yield, for each column of `truths`, the runs of `resamples` tests simulated from it.
 
-        Small runs share a search, whose time would otherwise go on the calls of its slowest climb.
+        Small runs share a search, whose time would otherwise go on the calls of its slowest fit.
         """
         rng, count = checks.generator(seed), truths.shape[1]
         together = 2 * self._chunk_size // checks.whole("resamples", resamples, least=1)

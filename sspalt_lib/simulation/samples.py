@@ -82,17 +82,17 @@ def simulate_batch(
 
 def _simulate_group(life: Lifetime, rule: Rule, rng: np.random.Generator, size: int) -> Rows:
     event_times = rule.event_times()
-    event_levels = life.cumulative_hazard(event_times) if rule.events else event_times
-    runs = run_tests(rule, event_levels, rng, size)
+    event_cum_hazards = life.cumulative_hazard(event_times) if rule.events else event_times
+    runs = run_tests(rule, event_cum_hazards, rng, size)
     happens = runs.exits > 0
     most = max(int(happens.any(axis=1).sum()), 1)
     happens, used = happens[:most], runs.exits_at_event.any(axis=1)
 
     time = np.zeros((most + used.sum(), size))
     if happens.all():
-        time[:most] = life.time_at(runs.level[:most])
+        time[:most] = life.time_at(runs.cum_hazard[:most])
     else:
-        time[:most][happens] = life.time_at(runs.level[:most][happens])
+        time[:most][happens] = life.time_at(runs.cum_hazard[:most][happens])
     time[most:] = event_times[used, None] * (runs.exits_at_event[used] > 0)
     exits = np.vstack([runs.exits[:most], runs.exits_at_event[used]])
     time = np.where(exits > 0, time, time.max(axis=0))

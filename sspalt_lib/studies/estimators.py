@@ -1,7 +1,6 @@
 """How estimates other than a study's own behave: of quantiles, of reliabilities, and Bayes's."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -101,14 +100,6 @@ def by_likelihood(samples: Samples, quantity: Quantity) -> Estimator:
     return Estimator(samples, quantity, estimates, bounds)
 
 
-@dataclass(frozen=True)
-class Belief:
-    """The choices that make a Bayes estimator."""
-
-    priors: tuple[Prior, ...]
-    loss: Loss
-
-
 class BayesEstimator(Estimator):
     """What `Study.bayes` returns. Its `method` is `"equal-tailed"`, the default, or `"hpd"`.
 
@@ -137,11 +128,16 @@ class BayesEstimator(Estimator):
     """  # noqa: E501
 
     def __init__(
-        self, samples: Samples, quantity: Quantity, belief: Belief, findings: Findings
+        self,
+        samples: Samples,
+        quantity: Quantity,
+        priors: tuple[Prior, ...],
+        loss: Loss,
+        findings: Findings,
     ) -> None:
         bounds = dict(zip(INTERVALS, findings.limits.swapaxes(2, 3), strict=True))
         super().__init__(samples, quantity, findings.estimates.T, bounds)
-        self._belief, ess = belief, findings.ess.min(axis=0)
+        self._priors, self._loss, ess = priors, loss, findings.ess.min(axis=0)
         self.diagnostics = pd.DataFrame(
             {"points": findings.points, "ess": ess, "poor": ess < ENOUGH}
         )
@@ -155,14 +151,14 @@ class BayesEstimator(Estimator):
         return self._of(Reliabilities(self._samples.experiment.model, t, stress))
 
     def _of(self, quantity: Quantity) -> "BayesEstimator":
-        loss = self._belief.loss
+        loss = self._loss
         if not serves(loss, quantity):
             raise DataError(
                 f"Under {loss} loss this estimate is an expectation that is infinite under many "
                 'ordinary priors, and no draws can show when. Use bayes(loss="absolute"), whose '
                 "estimate is the posterior median."
             )
-        return by_bayes(self._samples, self._belief.priors, [loss], [quantity])[1][0].warned()
+        return by_bayes(self._samples, self._priors, [loss], [quantity])[1][0].warned()
 
     def warned(self) -> "BayesEstimator":
         warn(*self._doubts())
@@ -177,7 +173,7 @@ class BayesEstimator(Estimator):
         ]
 
     def _notes(self) -> list[str]:
-        notes = [f"Bayes estimates under {self._belief.loss} loss.", *super()._notes()]
+        notes = [f"Bayes estimates under {self._loss} loss.", *super()._notes()]
         if len(lacking := self.truth.index[self.estimable < 1]):
             names = ", ".join(map(str, lacking))
             notes.append(f"Where {names} has no estimate, the expectation needed does not exist.")
@@ -208,7 +204,8 @@ def by_bayes(
                 BayesEstimator(
                     samples,
                     quantity,
-                    Belief(priors, loss),
+                    priors,
+                    loss,
                     Findings(x, n, bounds[:, :, own], points),
                 )
                 for loss, x, n in parts

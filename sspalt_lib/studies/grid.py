@@ -99,11 +99,11 @@ def study_table(
         labels.append({name: label for name, (label, _) in zip(options, combination, strict=True)})
         values = {name: value for name, (_, value) in zip(options, combination, strict=True)}
         try:
-            *test, held, beliefs = (_made(part, values) for part in parts.values())
+            *test, held, chosen_priors = (_made(part, values) for part in parts.values())
             samples = planned_samples(
                 test[0], test[1], test[2], replications, seed, held, "log-wald", 1, level, resamples
             )
-            cells.append(_cell(samples, beliefs, p, t))
+            cells.append(_cell(samples, chosen_priors, p, t))
         except DataError as error:
             where = ", ".join(f"{name} = {label}" for name, label in labels[-1].items())
             raise DataError(f"With {where}: {error}") from None
@@ -187,8 +187,8 @@ def _cell(samples: Samples, priors: Any, p: Any, t: Any) -> _Cell:
     model, free = samples.experiment.model, ~samples.experiment.fixed
     kinds = [(Quantiles, p), (Reliabilities, t)]
     quantities: list[Quantity] = [kind(model, at) for kind, at in kinds if at is not None]
-    beliefs = () if priors is None else checked_priors(priors, model.space, free)
-    return _Cell(samples, beliefs, quantities)
+    chosen_priors = () if priors is None else checked_priors(priors, model.space, free)
+    return _Cell(samples, chosen_priors, quantities)
 
 
 def _run(

@@ -26,18 +26,18 @@ class _RampClock(FasterClock):
         self, base: Base, t: Floats, schedule: Any, stress: Floats
     ) -> tuple[Floats, Floats]:
         age, log_factor = schedule.age(stress, t)
-        level, log_hazard = base(age)
-        return level, log_hazard + log_factor
+        cum_hazard, log_hazard = base(age)
+        return cum_hazard, log_hazard + log_factor
 
     def time_on_test(
         self,
         base: Base,
         inverse: Callable[[Floats], Floats],
-        level: Floats,
+        cum_hazard: Floats,
         schedule: Any,
         stress: Floats,
     ) -> Floats:
-        return invert(partial(schedule.age, stress), inverse(level))
+        return invert(partial(schedule.age, stress), inverse(cum_hazard))
 
     def prepare(
         self, schedule: Any, time: Floats, failed: Floats, exits: Floats
