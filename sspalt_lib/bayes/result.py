@@ -100,19 +100,31 @@ class Posterior(Reported):
         return estimates
 
     def quantile(
-        self, p: ArrayLike, level: float = 0.95, method: str = "equal-tailed", *, stress: Any = None
+        self,
+        p: ArrayLike,
+        level: float = 0.95,
+        method: str = "equal-tailed",
+        *,
+        stress: Any = None,
+        age: float = 0.0,
     ) -> pd.DataFrame:
         """Return the posterior median and limits of the time by which `p` fail.
 
-        That is at use stress, unless a `stress` is given.
+        That is for a new unit at use stress, unless `stress` or `age` is given, as in `FitResult`.
         """
-        return self._answer(Quantiles(self._model, p, stress), level, method)
+        return self._answer(Quantiles(self._model, p, stress, age), level, method)
 
     def reliability(
-        self, t: ArrayLike, level: float = 0.95, method: str = "equal-tailed", *, stress: Any = None
+        self,
+        t: ArrayLike,
+        level: float = 0.95,
+        method: str = "equal-tailed",
+        *,
+        stress: Any = None,
+        age: float = 0.0,
     ) -> pd.DataFrame:
         """Return the same for the chance of lasting beyond `t`."""
-        return self._answer(Reliabilities(self._model, t, stress), level, method)
+        return self._answer(Reliabilities(self._model, t, stress, age), level, method)
 
     def predict(
         self,

@@ -55,7 +55,8 @@ def posterior(
     --------
     >>> from scipy import stats
     >>> data = ss.LifeData([30, 80, 100], [1, 1, 0], count=[1, 1, 8])
-    >>> posterior = ss.posterior(ss.Exponential(), data, {"scale": stats.invgamma(9, scale=2090)}, 1)
+    >>> priors = {"scale": stats.invgamma(9, scale=2090)}
+    >>> posterior = ss.posterior(ss.Exponential(), data, priors, seed=1)
     >>> float(posterior.draws["scale"].mean().round(-1))  # exactly (2090 + 910) / (9 + 2 - 1)
     300.0
     """

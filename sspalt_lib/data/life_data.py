@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.data import unit_steps
+from sspalt_lib.models.profiles import Stress, checked_stress, parts_of
 
 Labels = NDArray[np.object_]
 
@@ -47,6 +49,9 @@ class LifeData:
     entry
         The age at which a unit came under observation, on the same clock as `time`, where units
         that failed earlier would never have been recorded (left truncation). 0 if from the start.
+    truncated_at
+        The age by which a unit had to fail if it was to be recorded at all (right truncation), as
+        in a list of returns that says nothing of the units still working. NaN if there was none.
 
     Attributes
     ----------
@@ -54,7 +59,10 @@ class LifeData:
         For data from `read_data`, the headings of the columns that it left out.
     profiles
         For data read with columns of stress, each group's constant stress, ready for
-        `CumulativeExposure`. Otherwise None.
+        `CumulativeExposure`, or its steps if the data came from `from_histories`. Otherwise None.
+    own_histories
+        True if the groups only gather the units that happened to have the same history. Such a
+        group is no random sample, so it should not be plotted or compared with another.
 
     Examples
     --------
@@ -69,7 +77,10 @@ class LifeData:
     group: Labels | None
     after: Floats | None
     entry: Floats | None = None
+    truncated_at: Floats | None = None
+    own_histories: bool = False
     ignored_columns: tuple[str, ...] = ()
+    left_out: Any = None
     profiles: dict[str, Any] | None = None
 
     def __init__(
@@ -81,6 +92,8 @@ class LifeData:
         group: Any = None,
         after: ArrayLike | None = None,
         entry: ArrayLike | None = None,
+        *,
+        truncated_at: ArrayLike | None = None,
     ) -> None:
         rows = len(_column("time", time))
         checks.whole("The number of rows", rows, most=checks.MAX_ROWS)
@@ -95,6 +108,9 @@ class LifeData:
             self.after = _inspections(_column("after", after, rows), self.time, self.failed)
         if entry is not None:
             self.entry = _entries(_column("entry", entry, rows), self.time, self.failed)
+        if truncated_at is not None:
+            limits = _column("truncated_at", truncated_at, rows)
+            self.truncated_at = _truncations(limits, self.time, self.failed)
         if self.after is not None and self.entry is not None:
             # A unit was working when it entered, whenever it was last inspected.
             self.after = np.maximum(self.after, self.entry)
@@ -135,6 +151,124 @@ class LifeData:
             failed = np.append(failed, False)
         return cls(time[count > 0], failed[count > 0], count[count > 0])
 
+    @classmethod
+    def from_histories(
+        cls,
+        unit: Any,
+        start: ArrayLike,
+        stop: ArrayLike,
+        failed: ArrayLike,
+        stress: Any = None,
+        *,
+        count: ArrayLike | None = None,
+        cause: Any = None,
+        group: Any = None,
+        after: ArrayLike | None = None,
+    ) -> Self:
+        """Build data from start-stop rows: one for each step of each unit, in any order.
+
+        Parameters
+        ----------
+        unit
+            The name of the unit that each row belongs to.
+        start, stop
+            The unit's age as the row begins and ends. Each of its rows starts where the last
+            stopped. A unit whose first row starts after 0 entered late, and is taken to have been
+            at that row's stress until then.
+        failed
+            True (or 1) if the row ends in a failure, which only a unit's last row can.
+        stress
+            The stress during each row; a tuple for each row where several act at once.
+        count
+            The number of units that share each row, which is the same on all the rows of a unit.
+        cause, group, after
+            As for `LifeData`. Those of a unit's last row count.
+
+        Returns
+        -------
+        LifeData
+            With a row for each unit, and `profiles` for `CumulativeExposure`. If all the units,
+            or all those of each `group`, followed one profile, those are the groups. Otherwise
+            each distinct history is a group, and `own_histories` is True.
+
+        Examples
+        --------
+        >>> data = ss.LifeData.from_histories(
+        ...     ["a", "b", "b"], [0, 0, 100], [90, 100, 135], [1, 0, 1], stress=[10, 10, 20]
+        ... )
+        >>> data
+        LifeData: 2 units, 2 failed, 0 censored
+        >>> data.profiles
+        {'history 1': StepProfile(stresses=(10.0, 20.0), change_times=(100.0,))}
+        """
+        try:
+            steps = cls(stop, failed, count, cause, group, after, start)
+        except RowError as error:
+            column = {"time": "stop", "entry": "start"}.get(error.column, error.column)
+            raise RowError(error.index, column, error.problem.replace("entry", "start")) from None
+        rows = len(steps.time)
+        names, begins = _labels(_column("unit", unit, rows)), _numbers("start", np.asarray(start))
+        _refuse(pd.isna(names), "unit", names, "the unit is missing")
+        order = np.lexsort((steps.time, begins, pd.factorize(names)[0]))
+        is_first = np.append(True, names[order][1:] != names[order][:-1])
+        _check_chained(steps, begins, order[:-1][~is_first[1:]], order[~is_first])
+
+        last = order[np.roll(is_first, -1)]
+        groups: Any = None if steps.group is None else steps.group[last]
+        profiles, own = None, False
+        if stress is not None:
+            stresses = _stresses(stress, rows)
+            each = [
+                unit_steps.Steps.of(stresses, begins, steps.time, own_rows)
+                for own_rows in np.split(order, np.flatnonzero(is_first)[1:])
+            ]
+            groups, profiles, own = unit_steps.grouped(each, groups)
+        data = cls(
+            steps.time[last],
+            steps.failed[last],
+            steps.count[last],
+            None if steps.cause is None else steps.cause[last],
+            groups,
+            None if after is None else _numbers("after", np.asarray(after))[last],
+            begins[order[is_first]],
+        )
+        data.profiles, data.own_histories = profiles, own
+        return data
+
+    @classmethod
+    def from_one_shot(
+        cls, time: ArrayLike, failures: ArrayLike, survivors: ArrayLike, *, group: Any = None
+    ) -> Self:
+        """Build data from units that were each opened once, and found failed or working.
+
+        Parameters
+        ----------
+        time
+            The age at which each batch of units was opened.
+        failures, survivors
+            How many of the batch had failed, at some time before, and how many had not.
+        group
+            The name of each batch's group, where groups follow different stress profiles.
+
+        Returns
+        -------
+        LifeData
+            With failures between 0 and `time`, and survivors censored at `time`.
+
+        Examples
+        --------
+        >>> ss.LifeData.from_one_shot([10, 20, 30], failures=[1, 2, 4], survivors=[9, 8, 6])
+        LifeData: 30 units, 7 failed, 23 censored
+        """
+        ages = _times(_column("time", time))
+        _refuse(ages == 0, "time", ages, "a unit must be opened at a time above 0, not {}")
+        given = {"failures": failures, "survivors": survivors}
+        counts = [_whole_numbers(name, _column(name, n, len(ages))) for name, n in given.items()]
+        row, survived = np.nonzero(np.transpose(counts))
+        groups = None if group is None else _groups(_column("group", group, len(ages)))[row]
+        after = np.where(survived, np.nan, 0)
+        return cls(ages[row], survived == 0, np.array(counts)[survived, row], None, groups, after)
+
     @property
     def n_units(self) -> int:
         """The number of units put on test."""
@@ -151,13 +285,13 @@ class LifeData:
         return self.n_units - self.n_failed
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a table of time, failed, count, and any cause, group, after and entry."""
+        """Return a table of time, failed, count, and any of the other columns."""
         return pd.DataFrame(
             {name: pd.Series(v, dtype=v.dtype, copy=True) for name, v in self._columns().items()}
         )
 
     def _columns(self) -> dict[str, NDArray[Any]]:
-        names = ("time", "failed", "count", "cause", "group", "after", "entry")
+        names = ("time", "failed", "count", "cause", "group", "after", "entry", "truncated_at")
         return {name: values for name in names if (values := getattr(self, name)) is not None}
 
     def _freeze(self) -> None:
@@ -281,3 +415,46 @@ def _entries(column: NDArray[Any], time: Floats, failed: Booleans) -> Floats | N
     wrong = (entry < 0) | (entry > time) | (failed & (entry == time))
     _refuse(wrong, "entry", entry, "the entry must be 0 or more and before the row's time, not {}")
     return entry if entry.any() else None
+
+
+def _truncations(column: NDArray[Any], time: Floats, failed: Booleans) -> Floats | None:
+    limit = _numbers("truncated_at", column)
+    given = limit < np.inf
+    problem = "a unit that was recorded only because it failed by {} cannot be a survivor"
+    _refuse(given & ~failed, "truncated_at", limit, problem)
+    problem = "a unit that was recorded only because it failed by {} cannot have failed later"
+    _refuse(limit < time, "truncated_at", limit, problem)
+    return np.where(given, limit, np.nan) if given.any() else None
+
+
+def _check_chained(steps: LifeData, start: Floats, earlier: Integers, later: Integers) -> None:
+    """Refuse a row that does not carry on from the same unit's row before."""
+
+    def refuse(wrong: Booleans, name: str, values: NDArray[Any], problem: str) -> None:
+        _refuse(np.isin(np.arange(len(start)), later[wrong]), name, values, problem)
+
+    problem = "the unit goes on from {} after it has failed; give a repaired unit a new name"
+    refuse(steps.failed[earlier], "start", start, problem)
+    problem = (
+        "{} is not where the unit's row before stopped, so its history has a gap or an overlap"
+    )
+    refuse(~np.isclose(start[later], steps.time[earlier], 1e-9, 0), "start", start, problem)
+    problem = "the unit's row before has another count than {}"
+    refuse(steps.count[later] != steps.count[earlier], "count", steps.count.astype(float), problem)
+
+
+def _stresses(stress: Any, rows: int) -> list[Stress]:
+    values = checks.in_order(
+        "stress", stress.values if isinstance(stress, pd.DataFrame) else stress
+    )
+    if len(values) != rows:
+        raise DataError(f"stress has {len(values)} values, but there are {rows} times.")
+    stresses: list[Stress] = []
+    for index, value in enumerate(values):
+        try:
+            stresses.append(checked_stress("the stress", value))
+        except DataError as error:
+            raise RowError(index, "stress", str(error).rstrip(".")) from None
+        if len(parts_of(stresses[-1])) != len(parts_of(stresses[0])):
+            raise RowError(index, "stress", "every row needs a value for each kind of stress")
+    return stresses

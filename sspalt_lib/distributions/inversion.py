@@ -32,7 +32,7 @@ class _Table(NamedTuple):
     cum_hazards: Floats
     # A log time at which the formula works.
     anchor: Floats
-    # The log of the highest cumulative hazard that the law ever reaches; infinite if there may be none.
+    # The log of the highest H that the law ever reaches; infinite if there may be none.
     ceiling: Floats
 
 
@@ -68,11 +68,11 @@ def _solve(hazards: Hazards, table: _Table, target: Floats) -> Floats:
     return time
 
 
-def invert_each(hazards: HazardsOfEach, cum_hazard: float, laws: int) -> Floats:
-    """Solve H(t) = `cum_hazard` for many laws and one value."""
-    grid, everyone = _SOME_MAGNITUDES, np.arange(laws)
-    table = _tabulate(hazards(np.exp(grid)[:, None], everyone)[0] + np.zeros(laws), grid)
-    target = np.full(laws, np.log(cum_hazard))
+def invert_each(hazards: HazardsOfEach, cum_hazard: Floats) -> Floats:
+    """Solve H(t) = `cum_hazard` for many laws, each with its own value."""
+    grid, laws = _SOME_MAGNITUDES, np.arange(len(cum_hazard))
+    table = _tabulate(hazards(np.exp(grid)[:, None], laws)[0] + np.zeros(len(laws)), grid)
+    target = np.log(cum_hazard)
     time, todo = _beyond_the_table(table, target)
     above = (table.cum_hazards[:, todo] < target[todo]).sum(axis=0)
     low, high = grid[above - 1], grid[above]

@@ -19,6 +19,7 @@ from sspalt_lib.intervals.limits import plain_wald_for
 from sspalt_lib.likelihood.likelihood import Likelihood
 from sspalt_lib.likelihood.newton import Optimum
 from sspalt_lib.likelihood.peaks import Peaks
+from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.stress import Model
 from sspalt_lib.quantities.curve import Quantiles, Reliabilities
 from sspalt_lib.quantities.mean import MeanLife
@@ -26,7 +27,7 @@ from sspalt_lib.quantities.quantity import ParameterValues, Quantity
 from sspalt_lib.quantities.stress import acceleration_factors, activation_energies
 from sspalt_lib.simulation.replication import Experiment
 from sspalt_lib.simulation.samples import Schemes, rules_of
-from sspalt_lib.simulation.scheme_check import check_scheme
+from sspalt_lib.simulation.scheme_check import check_repeatable, check_scheme
 
 
 class FitResult(Reported):
@@ -47,6 +48,10 @@ class FitResult(Reported):
     - `"bootstrap-t"`: the same refits, with percentiles of (refit - estimate) / standard error
       in place of z. It works on the scale of `"log-wald"`.
     - `"bca"`: the same refits, with the percentiles corrected for bias and skewness.
+
+    `quantile`, `reliability` and `mean_life` are about a new unit at use stress. `stress` gives
+    another stress, or a profile of one that varies. `age` asks about a unit that has lasted so far,
+    and the times asked and answered are then further times, counted from that age.
 
     Attributes
     ----------
@@ -141,13 +146,14 @@ class FitResult(Reported):
         method: str = "log-wald",
         *,
         stress: Any = None,
+        age: float = 0.0,
         side: str = "both",
         scheme: Schemes | None = None,
         seed: Seed = None,
         resamples: int = 2000,
     ) -> pd.DataFrame:
         """Return the time by which a share `p` fails, in use or at `stress`: 0.1 gives B10."""
-        quantity = Quantiles(self.stress_model, p, stress)
+        quantity = Quantiles(self.stress_model, p, stress, age)
         table = self._answer(quantity, level, method, side, scheme, seed, resamples)
         if (never := table.index[table["estimate"] == np.inf]).size:
             warn(
@@ -163,13 +169,14 @@ class FitResult(Reported):
         method: str = "log-wald",
         *,
         stress: Any = None,
+        age: float = 0.0,
         side: str = "both",
         scheme: Schemes | None = None,
         seed: Seed = None,
         resamples: int = 2000,
     ) -> pd.DataFrame:
         """Return the chance of lasting beyond each time `t`, in use or at `stress`."""
-        quantity = Reliabilities(self.stress_model, t, stress)
+        quantity = Reliabilities(self.stress_model, t, stress, age)
         return self._answer(quantity, level, method, side, scheme, seed, resamples)
 
     def mean_life(
@@ -178,6 +185,7 @@ class FitResult(Reported):
         method: str = "log-wald",
         *,
         stress: Any = None,
+        age: float = 0.0,
         side: str = "both",
         scheme: Schemes | None = None,
         seed: Seed = None,
@@ -185,7 +193,7 @@ class FitResult(Reported):
     ) -> pd.DataFrame:
         """Return the mean life (MTTF), in use or at `stress`. A heavy tail makes it infinite."""
         table = self._answer(
-            MeanLife(self.stress_model, stress), level, method, side, scheme, seed, resamples
+            MeanLife(self.stress_model, stress, age), level, method, side, scheme, seed, resamples
         )
         if table["estimate"].iloc[0] == np.inf:
             warn(
@@ -222,6 +230,34 @@ class FitResult(Reported):
         """Return the slope of an Arrhenius or Eyring law in electron volts."""
         quantity = activation_energies(self.stress_model)
         return self._answer(quantity, level, method, side, scheme, seed, resamples)
+
+    def lifetime(self, *, stress: Any = None, on_test: bool = False, group: Any = None) -> Lifetime:
+        """Return the fitted life of one unit, with its curves, quantiles and mean, but no limits.
+
+        Parameters
+        ----------
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        on_test
+            Put the unit through the test's own steps instead.
+        group
+            Put it through this group's steps, where the model has several.
+
+        Returns
+        -------
+        Lifetime
+
+        Examples
+        --------
+        >>> result = ss.fit(ss.Exponential(), ss.LifeData([30, 80, 100], [1, 1, 0]))
+        >>> round(result.lifetime().mean_life(), 6)
+        105.0
+        """
+        model, tested = self.stress_model, checks.flag("on_test", on_test) or group is not None
+        if tested and stress is not None:
+            raise DataError("A unit follows either a `stress` or the test's own steps, not both.")
+        schedule = model.schedule(group) if tested else model.life_at(stress).schedule
+        return Lifetime.from_working(model, self._working, schedule)
 
     def predict(
         self,
@@ -302,6 +338,7 @@ class FitResult(Reported):
 
     def experiment(self, scheme: Schemes | None) -> Experiment:
         """Return the test that this fit describes, ready to be repeated."""
+        check_repeatable(self.data)
         if scheme is None:
             raise DataError("The bootstrap repeats the test, so it needs scheme=: the plan used.")
         rules = rules_of(self.stress_model, scheme)

@@ -17,8 +17,9 @@ from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.intervals.confidence import Resampling
 from sspalt_lib.intervals.limits import percentiles
 from sspalt_lib.likelihood import terms
+from sspalt_lib.models.life import Life
 from sspalt_lib.models.lifetime import Lifetime
-from sspalt_lib.models.mechanisms import Schedule
+from sspalt_lib.models.schedule import Schedule
 from sspalt_lib.models.stress_model import StressModel
 
 # The lives, spread evenly over their distribution, against which the refits are tried.
@@ -63,7 +64,9 @@ def cases(model: StressModel, data: LifeData, units: str, order: int | None, str
     if checks.one_of("units", units, ("future", "censored")) == "future":
         if order is not None:
             raise DataError('order picks among the units of a row, so it needs units="censored".')
-        return Cases(pd.DataFrame(index=["future unit"]), [Case(model.held_at(stress), 0.0)])
+        return Cases(
+            pd.DataFrame(index=["future unit"]), [Case(model.life_at(stress).schedule, 0.0)]
+        )
     if stress is not None:
         raise DataError('Censored units follow their own test, so stress needs units="future".')
     rows = pd.DataFrame({"time": data.time, "count": data.count})
@@ -94,10 +97,7 @@ def from_fit(
     shares, refits = _shares(level), None
     if checks.one_of("method", method, ("bootstrap", "plug-in")) == "bootstrap":
         refits = resampling.experiment().resample(resampling.resamples, resampling.seed)
-        needed = np.ones(len(working), dtype=bool)
-        felt = np.any([case.schedule.design.any(axis=0) for case in wanted.each], axis=0)
-        for cause in model.space.causes:
-            needed[cause.stress] = felt | any(case.schedule.ramped for case in wanted.each)
+        needed = np.any([Life(model.space, case.schedule).uses for case in wanted.each], axis=0)
         complete = ~np.isnan(refits[needed]).any(axis=0)
         if not complete.any():
             raise DataError("No bootstrap sample has an estimate. Use `posterior`, and predict.")

@@ -1,15 +1,17 @@
 """Many samples side by side, as arrays with one column for each sample."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sspalt_lib.core.arrays import Booleans, Floats
+from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.life_data import LifeData, RowError
 from sspalt_lib.models.stress_model import StressModel
+
+_MOST_LISTED = 12
 
 
 class Rows(NamedTuple):
@@ -19,7 +21,8 @@ class Rows(NamedTuple):
     together. Rows with `after` hold only failures, found between `after` and `time`.
 
     Units that enter late are negative `exits` at their age of entry: that divides their
-    likelihood by the chance of having lasted so long.
+    likelihood by the chance of having lasted so long. Units that were recorded only because they
+    failed between `after` and `time` are negative `exits` there, and divide it by that chance.
     """
 
     group: str | None
@@ -27,6 +30,11 @@ class Rows(NamedTuple):
     failed: Floats
     exits: Floats
     after: Floats | None = None
+
+    @property
+    def truncates(self) -> bool:
+        """Whether these are the intervals of right truncation."""
+        return self.after is not None and bool(self.exits[0, 0] < 0)
 
     def pick(self, samples: Any) -> "Rows":
         """Return the same rows for some of the samples."""
@@ -67,30 +75,51 @@ def batch_of(model: StressModel, data: LifeData) -> Batch:
             "or read_data for a file or a DataFrame."
         )
     causes = [cause.name for cause in model.space.causes]
-    failed = _members(data, "cause", causes, data.failed) * data.count.astype(float)
-    groups = list(model.schedules)
-    inspected = np.zeros(len(data.time), dtype=bool) if data.after is None else data.after >= 0
+    cause = _positions(data, "cause", causes, data.failed)
+    failed = (cause == np.arange(len(causes))[:, None]) * data.count.astype(float)
     # A unit that leaves as it enters adds nothing, and time 0 has no logarithm.
     watched = (data.count > 0) & (data.time > (0 if data.entry is None else data.entry))
-    batch = []
-    for group, member in zip(groups, _members(data, "group", groups, watched), strict=True):
-        for chosen, after in [(member & ~inspected, None), (member & inspected, data.after)]:
-            if chosen.any():
-                batch.append(
-                    Rows(
-                        group,
-                        data.time[chosen, None],
-                        failed[:, chosen, None],
-                        data.count[chosen, None].astype(float),
-                        None if after is None else after[chosen, None],
-                    )
-                )
-        if data.entry is not None and (late := member & (data.entry > 0)).any():
-            ages, position = np.unique(data.entry[late], return_inverse=True)
-            arrivals = np.bincount(position, data.count[late])[:, None]
-            nobody = np.zeros((len(causes), *arrivals.shape))
-            batch.append(Rows(group, ages[:, None], nobody, -arrivals.astype(float)))
-    return batch
+    groups = list(model.schedules)
+    group = _positions(data, "group", groups, watched)
+    order = np.argsort(group, kind="stable")
+    members = np.split(order, np.searchsorted(group[order], np.arange(len(groups))))[1:]
+    return [
+        rows
+        for name, own in zip(groups, members, strict=True)
+        for rows in _rows_of(name, data, failed, own)
+    ]
+
+
+def _rows_of(group: str | None, data: LifeData, failed: Floats, own: Integers) -> Iterator[Rows]:
+    """Yield the exact rows among `own`, then the intervals, then what truncation takes away."""
+    inspected = np.zeros(len(own), dtype=bool) if data.after is None else data.after[own] >= 0
+    if (exact := own[~inspected]).size:
+        exits = data.count[exact, None].astype(float)
+        yield Rows(group, data.time[exact, None], failed[:, exact, None], exits)
+    if data.after is not None and (found := own[inspected]).size:
+        yield _merged(
+            group, data.time[found], failed[:, found], data.count[found], data.after[found]
+        )
+    if data.truncated_at is not None:
+        truncated = data.truncated_at[own] < np.inf
+        chosen, own = own[truncated], own[~truncated]
+        if chosen.size:
+            entry = np.zeros(len(chosen)) if data.entry is None else data.entry[chosen]
+            limit = data.truncated_at[chosen]
+            yield _merged(group, limit, 0 * failed[:, chosen], -data.count[chosen], entry)
+    if data.entry is not None and (late := own[data.entry[own] > 0]).size:
+        yield _merged(group, data.entry[late], 0 * failed[:, late], -data.count[late])
+
+
+def _merged(
+    group: str | None, time: Floats, failed: Floats, exits: Integers, after: Floats | None = None
+) -> Rows:
+    """Return one row for each distinct time or interval, however many the data gave it."""
+    # Complex numbers sort as pairs do, and many times as fast.
+    ends, row = np.unique(time + 1j * (0 if after is None else after), return_inverse=True)
+    counts = np.array([np.bincount(row, each) for each in (*failed, exits)], dtype=float)[..., None]
+    stops, starts = np.array([ends.real, ends.imag], dtype=float)[..., None]
+    return Rows(group, stops, counts[:-1], counts[-1], None if after is None else starts)
 
 
 def life_data_of(model: StressModel, batch: Batch, sample: int = 0) -> LifeData:
@@ -118,16 +147,19 @@ def life_data_of(model: StressModel, batch: Batch, sample: int = 0) -> LifeData:
     )
 
 
-def _members(data: LifeData, column: str, names: list[str | None], rows: Booleans) -> Booleans:
-    """Return which of the given rows carry each name. A model without names pools them all."""
+def _positions(data: LifeData, column: str, names: list[str | None], rows: Booleans) -> Integers:
+    """Return where each of the given rows' labels stands among `names`, and -1 for other rows.
+
+    A model without names pools them all.
+    """
     labels = getattr(data, column)
     if names == [None] or (labels is None and (len(names) == 1 or not rows.any())):
-        return np.tile(rows, (len(names), 1))
-    listing = ", ".join(map(repr, names))
+        return np.where(rows, 0, -1)
+    listing = ", ".join(map(repr, names[:_MOST_LISTED])) + ", ..." * (len(names) > _MOST_LISTED)
     if labels is None:
         raise DataError(f"The model has the {column}s {listing}, but the data have no {column}.")
     position = pd.Index(names).get_indexer(labels)
     if (unknown := rows & (position < 0)).any():
         row = int(unknown.argmax())
         raise RowError(row, column, f"{labels[row]!r} is not among the model's, {listing}")
-    return rows & (position == np.arange(len(names))[:, None])
+    return np.where(rows, position, -1)

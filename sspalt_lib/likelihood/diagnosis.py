@@ -5,6 +5,8 @@ from enum import IntEnum
 import numpy as np
 
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
+from sspalt_lib.core.wording import advice, by_place, chosen
+from sspalt_lib.distributions.limited import LimitedFailures
 from sspalt_lib.likelihood.likelihood import Likelihood
 from sspalt_lib.likelihood.newton import Optimum, maximise
 from sspalt_lib.likelihood.starts import starting_values
@@ -45,7 +47,8 @@ def explain(likelihood: Likelihood, optimum: Optimum, fixed: Booleans, values: F
             seen = f"none of the {units:,} units failed" if units > 1 else "the one unit survived"
             why = (
                 f"{seen}. Run the test longer or at a higher stress. What it does show is a lower "
-                "bound on life, which zero_failure_bound gives if the other parameters are fixed."
+                f"bound on life{by_place(', which zero_failure_bound gives', ',')} if the other "
+                "parameters are fixed."
             )
             return _cannot(space.select(missing), why)
         case Reason.CAUSE_WITHOUT_FAILURES:
@@ -58,7 +61,8 @@ def explain(likelihood: Likelihood, optimum: Optimum, fixed: Booleans, values: F
             return _cannot(space.select(missing), _empty_step(likelihood, culprits[0]))
     if optimum.value[0] == -np.inf:
         why = "no starting point gave these data a chance above zero. Check that the times lie "
-        return _cannot(space.select(missing), f"{why}within the support, or pass start={{...}}.")
+        start_by_hand = by_place(", or pass start={...}")
+        return _cannot(space.select(missing), f"{why}within the support{start_by_hand}.")
     start = starting_values(likelihood.model, likelihood.batch, np.array([0]), fixed, values)
     if blamed := _causes_at_fault(likelihood, start, fixed):
         return _no_maximum(likelihood, *blamed)
@@ -97,22 +101,17 @@ def _listed(items: list[str]) -> str:
 def _short_of_steps(likelihood: Likelihood) -> Booleans:
     """Mark the stress parameters for which failures came at too few different stresses."""
     model, space = likelihood.model, likelihood.model.space
-    design = np.vstack([schedule.design for schedule in model.schedules.values()])
-    design = np.column_stack([np.ones(len(design)), design])
     counts = np.concatenate(list(likelihood.failures.values()), axis=1)
-    ramps = np.concatenate([s.ramped & (s.starts == 0) for s in model.schedules.values()])
     short = np.zeros((len(space.names), likelihood.size), dtype=bool)
     for cause, own in zip(space.causes, counts, strict=True):
         seen = (own if model.per_cause else counts.sum(axis=0)) > 0
-        short[cause.stress] = np.linalg.matrix_rank(seen.T[..., None] * design) < design.shape[1]
-        # A ramp passes through many stresses.
-        short[cause.stress] &= ~seen[ramps].any(axis=0)
+        short[cause.stress] = ~model.determined_by(seen)
     return short
 
 
 def _empty_step(likelihood: Likelihood, name: str) -> str:
     model, space = likelihood.model, likelihood.model.space
-    way_out = f'pass fixed={{"{name}": ...}}.'
+    way_out = f"{advice(fixed={name: ...})}."
     acting = [i for i, cause in enumerate(space.causes) if space.names.index(name) in cause.stress]
     source = f" from the cause {space.causes[acting[0]].name!r}" if model.per_cause else ""
     counts = np.concatenate([c[acting, :, 0].sum(axis=0) for c in likelihood.failures.values()])
@@ -122,6 +121,11 @@ def _empty_step(likelihood: Likelihood, name: str) -> str:
         return (
             "the inspections do not show in which step the failures came. Inspect at each "
             f"change of stress, or {way_out}"
+        )
+    if name in model.factor_slopes:
+        return (
+            f"each level of a factor needs failures{source}, and at stresses that tell it from the "
+            f"other levels. Test that level for longer, leave its units out, or {way_out}"
         )
     if not model.free_factors and len(model.stress_parameters) > 1:
         return (
@@ -144,22 +148,22 @@ def _empty_step(likelihood: Likelihood, name: str) -> str:
         return f"{why}. Give each stress more units or more time, or {way_out}"
     changes = model.schedules[None].change_times
     if len(changes) == 1:
-        side, advice = ("before", "Run the test longer, change the stress earlier")
+        side, remedy = ("before", "Run the test longer, change the stress earlier")
         if not counts[0]:
-            side, advice = ("after", "Change the stress later")
-        return f"{failures} came {side} the change at {changes[0]:g}. {advice}, or {way_out}"
+            side, remedy = ("after", "Change the stress later")
+        return f"{failures} came {side} the change at {changes[0]:g}. {remedy}, or {way_out}"
     edges = ["0", *(f"{time:g}" for time in changes), "the end"]
     empty = [f"step {j + 1} ({edges[j]} to {edges[j + 1]})" for j in np.flatnonzero(counts == 0)]
     return (
         f"there was no failure{source} in {_listed(empty)}. Tie the steps together with a "
-        f"life-stress law (CumulativeExposure), or {way_out}"
+        f"life-stress law ({by_place('CumulativeExposure', chosen('model', 'ce'))}), or {way_out}"
     )
 
 
 def _step_in_doubt(likelihood: Likelihood, causes: list[int]) -> bool:
     """Tell whether a failure that an inspection found may belong to a step that seems empty."""
     for rows in likelihood.batch:
-        if rows.after is not None:
+        if rows.after is not None and not likelihood.model.schedules[rows.group].repeats:
             starts = likelihood.model.schedules[rows.group].starts
             overlaps = (starts < rows.time) & (np.append(starts[1:], np.inf) > rows.after)
             empty = ~likelihood.failures[rows.group][causes].any(axis=(0, 2))
@@ -173,9 +177,8 @@ def _no_maximum(likelihood: Likelihood, missing: Booleans, moved: Floats) -> str
     distance = np.abs(moved) * missing
     running = distance > max(distance.max() / 3, 2.5)
     culprit = space.names[int(np.where(missing, distance, -1).argmax())]
-    way_out = f'Use a model with fewer parameters, add data, or pass fixed={{"{culprit}": ...}}.'
-    ramped = any(schedule.ramped for schedule in likelihood.model.schedules.values())
-    if ramped and missing[len(likelihood.model.dist.parameters) :].any():
+    way_out = f"Use a model with fewer parameters, add data, or {advice(fixed={culprit: ...})}."
+    if likelihood.model.ramped and missing[len(likelihood.model.dist.parameters) :].any():
         way_out = (
             "A single ramp may not tell the effect of a stress from that of age, or of another "
             f"stress: test at a second rate. {way_out}"
@@ -187,6 +190,12 @@ def _no_maximum(likelihood: Likelihood, missing: Booleans, moved: Floats) -> str
     for cause in space.causes:
         if cause.distribution.limit_advice and (running & (moved > 0))[cause.own].all():
             way_out = cause.distribution.limit_advice
+        if isinstance(cause.distribution, LimitedFailures) and running[cause.own[-1]]:
+            way_out = (
+                "The failures have not died away, so the data do not show that some units never "
+                f"fail. Fit {type(cause.distribution.dist).__name__} alone, or "
+                f"{advice(fixed={space.names[cause.own[-1]]: ...})}."
+            )
     courses = [
         f"`{space.names[i]}` runs to {space.domains[i].end(upper=moved[i] > 0)}"
         for i in np.flatnonzero(running)

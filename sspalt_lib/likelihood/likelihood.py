@@ -1,6 +1,6 @@
 """The log-likelihood of every sample in a batch."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property, reduce
 from math import ceil
 from typing import Any
@@ -11,14 +11,13 @@ from sspalt_lib.core.arrays import Floats, Integers
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.likelihood import terms
 from sspalt_lib.likelihood.batch import Batch, Rows, batch_of
+from sspalt_lib.likelihood.pieces import TILE, pieces_of
 from sspalt_lib.models.mechanisms import Derivatives
 from sspalt_lib.models.parameters import Parameters
+from sspalt_lib.models.schedule import Schedule
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.models.stress_model import StressModel
 
-# Numbers in one array of a tile. Arrays under 128 KiB stay in the processor's cache, and are
-# recycled by the allocator instead of being mapped afresh.
-_TILE = 16_000
 # How many more numbers an interval takes than an exact row, roughly.
 _INTERVAL_COST = 4
 
@@ -54,12 +53,13 @@ class Likelihood:
     def __init__(self, model: StressModel, batch: Batch) -> None:
         self.model, self.batch = model, batch
         self.size = batch[0].time.shape[1]
-        pieces = [piece for rows in batch for piece in _short_pieces(rows)]
+        pieces = list(pieces_of(model, batch))
         self._parts = [
-            (_Exact if rows.after is None else _Intervals)(model, rows) for rows in pieces
+            (_Exact if rows.after is None else _Intervals)(model, schedule, rows)
+            for schedule, rows in pieces
         ]
-        longest = max(len(r.time) * (1 if r.after is None else _INTERVAL_COST) for r in pieces)
-        self._width = max(1, _TILE // longest)
+        longest = max(len(r.time) * (1 if r.after is None else _INTERVAL_COST) for _, r in pieces)
+        self._width = max(1, TILE // longest)
 
     @np.errstate(all="ignore")
     def __call__(self, working: Floats, samples: Integers) -> Derivatives:
@@ -120,8 +120,8 @@ def _tiles(working: Floats, samples: Integers, most: int) -> list[tuple[Floats, 
 class _Exact:
     """Rows with exact times, prepared once for every evaluation."""
 
-    def __init__(self, model: StressModel, rows: Rows) -> None:
-        self._model, self._schedule = model, model.schedules[rows.group]
+    def __init__(self, model: StressModel, schedule: Schedule, rows: Rows) -> None:
+        self._model, self._schedule = model, schedule
         self._several = rows.time.shape[1] > 1
         self._double = terms.prepare(model, self._schedule, rows.time, rows.failed, rows.exits)
 
@@ -155,26 +155,20 @@ def _each(prepared: terms.Prepared, change: Callable[[Floats], Floats]) -> terms
 
 
 class _Intervals:
-    """Failures found at inspections."""
+    """Failures found at inspections, or the intervals of right truncation."""
 
-    def __init__(self, model: StressModel, rows: Rows) -> None:
-        self._model, self._rows = model, rows
+    def __init__(self, model: StressModel, schedule: Schedule, rows: Rows) -> None:
+        self._model, self._schedule, self._rows = model, schedule, rows
 
     def __call__(self, working: Floats, samples: Integers) -> Derivatives:
         rows = self._rows.pick(samples)
         assert rows.after is not None
-        schedule, repeated = self._model.schedules[rows.group], np.tile(working, len(rows.time))
-        chances = terms.interval_chances(
-            self._model, schedule, repeated, rows.after.ravel(), rows.time.ravel()
-        )
+        repeated = np.tile(working, len(rows.time))
+        intervals = self._model, self._schedule, repeated, rows.after.ravel(), rows.time.ravel()
+        if self._rows.truncates:
+            return terms.weighted_sum(terms.interval_chance(*intervals), rows.exits)
+        chances = terms.interval_chances(*intervals)
         return reduce(terms.add, map(terms.weighted_sum, chances, rows.failed))
 
     def value(self, working: Floats, samples: Integers) -> Floats:
         return self(working, samples).value
-
-
-def _short_pieces(rows: Rows) -> Iterator[Rows]:
-    for first in range(0, len(rows.time), _TILE):
-        part = slice(first, first + _TILE)
-        after = None if rows.after is None else rows.after[part]
-        yield Rows(rows.group, rows.time[part], rows.failed[:, part], rows.exits[part], after)

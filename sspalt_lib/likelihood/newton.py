@@ -1,7 +1,7 @@
 """Newton's method with a trust region, on many problems at once.
 
-It also recognises the problems that have no maximum: along a ridge that flattens towards a limit, or
-up a likelihood with no bound. The last axis of every array runs over the problems.
+It also recognises the problems that have no maximum: a ridge that flattens towards a limit, or a
+likelihood with no bound. The last axis of every array runs over the problems.
 """
 
 from collections.abc import Callable
@@ -58,7 +58,7 @@ class Optimum(NamedTuple):
 
 @np.errstate(all="ignore")
 def maximise(objective: Objective, start: Floats, free: Booleans, labels: Integers) -> Optimum:
-    """Maximise from each column of `start`, moving the `free` entries; `labels` go to `objective`."""
+    """Maximise from each column of `start`, over the `free` entries. `objective` gets `labels`."""
     size, count = start.shape
     optimum = Optimum(
         start.copy(),

@@ -7,7 +7,7 @@ import numpy as np
 from sspalt_lib.core.arrays import Booleans, Floats
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.life_data import LifeData, RowError
-from sspalt_lib.likelihood import at_use
+from sspalt_lib.likelihood import terms
 from sspalt_lib.models.stress_model import StressModel
 
 
@@ -22,10 +22,9 @@ def in_natural_units(model: StressModel, working: Floats) -> StressModel:
     real = [i for cause in model.space.causes for i in cause.own if domains[i].signed]
     if not real:
         return model
-    log_time = at_use.log_quantiles(model, working[:, None], np.array([0.01, 0.1, 0.3]), False)[
-        :, 0
-    ]
-    slopes = at_use.log_level_derivatives(model, working[:, None], log_time).gradient
+    life = model.life_at()
+    log_time = life.log_quantiles(working[:, None], np.array([0.01, 0.1, 0.3]), strict=False)[:, 0]
+    slopes = terms.log_cum_hazard(model, life, working[:, None], log_time).gradient
     for i in real:
         span = min(np.fmax.reduce(np.abs(slopes[i])), 10 / np.abs(working[i])) * domains[i].span
         if 0 < span < np.inf:
@@ -56,7 +55,7 @@ def check_smooth(model: StressModel, free: Booleans) -> None:
 
 def check_within_support(model: StressModel, data: LifeData) -> None:
     """Refuse a time that no values of the parameters could give."""
-    first, last = (lives := at_use.support(model)).low, lives.high
+    first, last = (lives := model.life_at().support).low, lives.high
     if (first, last) == (0, np.inf):
         return
     certain = min(schedule.unstressed_until for schedule in model.schedules.values())

@@ -121,7 +121,7 @@ def _without_failures(likelihood: Likelihood) -> Booleans:
     if model.free_factors and model.stress_parameters:
         from_then_on = np.sum(
             [
-                model.schedules[group].design.T @ counts[:, ::-1].cumsum(axis=1)[:, ::-1]
+                model.schedules[group].acting.T @ counts[:, ::-1].cumsum(axis=1)[:, ::-1]
                 for group, counts in likelihood.failures.items()
             ],
             axis=0,

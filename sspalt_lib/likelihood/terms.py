@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from sspalt_lib.core.arrays import Floats
-from sspalt_lib.models.mechanisms import Derivatives, Schedule
+from sspalt_lib.models.life import Life
+from sspalt_lib.models.mechanisms import Derivatives
+from sspalt_lib.models.schedule import Schedule
 from sspalt_lib.models.stress_model import StressModel
 
 Prepared = Sequence[Sequence[Floats]]
@@ -17,6 +19,7 @@ Prepared = Sequence[Sequence[Floats]]
 _X = np.linspace(-4, 3, 36)
 _NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_X)))
 _WEIGHTS = np.cosh(_X) / np.cosh(np.pi * np.sinh(_X) / 2) ** 2
+_MOST_CHANGES = 200
 
 
 def prepare(
@@ -84,21 +87,43 @@ def log_survival(
     return Derivatives(np.where(time > 0, term.value, 0), *slopes)
 
 
+@np.errstate(all="ignore")
+def log_cum_hazard(
+    model: StressModel, life: Life, working: Floats, log_time: Floats
+) -> Derivatives:
+    """Return the log of a life's cumulative hazard at each time."""
+    gained = pointwise(model, life.schedule, working, life.age + np.exp(log_time), exits=-1)
+    ones = np.ones(len(log_time))
+    if life.age:
+        gained = add(gained, pointwise(model, life.schedule, working, life.age * ones))
+    relative = Derivatives(*(part / gained.value for part in gained))
+    return compose(relative, np.log(gained.value), ones, -ones)
+
+
+def interval_chance(
+    model: StressModel, schedule: Schedule, working: Floats, after: Floats, time: Floats
+) -> Derivatives:
+    """Return the log chance of failing, from any cause, between `after` and `time`."""
+    start = log_survival(model, schedule, working, after)
+    hazard = subtract(start, log_survival(model, schedule, working, time))
+    odds = 1 / np.expm1(hazard.value)
+    return add(start, compose(hazard, np.log(-np.expm1(-hazard.value)), odds, -odds * (1 + odds)))
+
+
 def interval_chances(
     model: StressModel, schedule: Schedule, working: Floats, after: Floats, time: Floats
 ) -> list[Derivatives]:
     """Return, for each cause, the log chance of failing from it between `after` and `time`."""
     working = np.broadcast_to(working, (len(working), len(time)))
-    start = log_survival(model, schedule, working, after)
-    hazard = subtract(start, log_survival(model, schedule, working, time))
-    odds = 1 / np.expm1(hazard.value)
-    chance = add(start, compose(hazard, np.log(-np.expm1(-hazard.value)), odds, -odds * (1 + odds)))
+    chance = interval_chance(model, schedule, working, after, time)
     causes = range(len(model.space.causes))
     if len(causes) == 1:
         return [chance]
 
     # Only each cause's share of that exact chance needs quadrature, step by step.
-    edges = np.clip(np.append(schedule.starts, np.inf)[:, None], after, time)
+    purpose = "sharing the failures found at inspections among their causes"
+    changes = schedule.every_change_before(time.max(), _MOST_CHANGES, purpose)
+    edges = np.clip(np.concatenate([[0], changes, [np.inf]])[:, None], after, time)
     lengths = np.diff(edges, axis=0)[:, None]
     nodes = np.where(lengths > 0, edges[:-1, None] + lengths * _NODES[:, None], time).ravel()
     log_weights = np.log(lengths * _WEIGHTS[:, None]).ravel()

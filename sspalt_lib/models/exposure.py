@@ -10,13 +10,15 @@ import sympy as sp
 
 from sspalt_lib.core import checks
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.wording import chosen, named
 from sspalt_lib.models import slips
 from sspalt_lib.models.clocks.integrals import integral_of
 from sspalt_lib.models.clocks.offsets import OffsetSchedule
 from sspalt_lib.models.clocks.ramps import RampSchedule
 from sspalt_lib.models.laws import THERMAL, Law, Laws, laws_of, spelt
-from sspalt_lib.models.mechanisms import FasterClock, Schedule
+from sspalt_lib.models.mechanisms import FasterClock
 from sspalt_lib.models.profiles import Profile, RampProfile, StepProfile, checked_stress, parts_of
+from sspalt_lib.models.schedule import Schedule
 from sspalt_lib.models.stress_model import Lives, StressModel
 
 
@@ -37,12 +39,14 @@ class CumulativeExposure(StressModel):
         The stress in service, which the test need not visit; a tuple for several stresses.
     relationship
         `"log-linear"` for x(V) = V, `"inverse-power"` for ln V, or `"arrhenius"` for 1/V with
-        V in kelvin. `"eyring"` is Arrhenius with a further factor of 1/V in the life. A tuple
-        gives each of several stresses its law.
+        V in kelvin. `"eyring"` is Arrhenius with a further factor of 1/V in the life.
+        `"factor"` is for a stress in words, such as a supplier: each level but that of use has a
+        slope, as in `slope_B` or `slope_2_B`, and multiplies life by exp(slope). A tuple gives
+        each of several stresses its law.
     per_cause
         Give each of several competing causes its own slope.
     unit
-        `"K"` or `"C"`: the unit of the temperatures, which a thermal law must be told.
+        `"K"`, `"C"` or `"F"`: the unit of the temperatures, which a thermal law must be told.
 
     Examples
     --------
@@ -53,6 +57,9 @@ class CumulativeExposure(StressModel):
     >>> laws = ("arrhenius", "inverse-power")
     >>> ss.CumulativeExposure(ss.Exponential(), both, (323, 2), laws, unit="K").parameters
     ('scale', 'slope_1', 'slope_2')
+    >>> makers = {name: ss.StepProfile([name]) for name in "ABC"}
+    >>> ss.CumulativeExposure(ss.Exponential(), makers, "A", "factor").parameters
+    ('scale', 'slope_B', 'slope_C')
     """
 
     dist: Lives
@@ -73,7 +80,7 @@ class CumulativeExposure(StressModel):
                 "profile must be a StepProfile or a RampProfile, or a dict from group name to one."
             )
         # A NumPy scalar would carry its own precision into the law.
-        use_stress = checked_stress("use_stress", self.use_stress)
+        use_stress = checked_stress(named("use_stress"), self.use_stress)
         if not isinstance(self.use_stress, int):
             object.__setattr__(self, "use_stress", use_stress)
         if isinstance(self.relationship, tuple | list):
@@ -93,15 +100,21 @@ class CumulativeExposure(StressModel):
 
     @property
     def stress_parameters(self) -> tuple[str, ...]:
-        count = len(parts_of(self.use_stress))
-        return ("slope",) if count == 1 else tuple(f"slope_{j + 1}" for j in range(count))
+        return tuple(self.laws.slopes)
 
     @property
     def thermal_slopes(self) -> list[str]:
         return self._slopes_of(lambda law: law.thermal)
 
+    @property
+    def factor_slopes(self) -> list[str]:
+        return self._slopes_of(lambda law: bool(law.levels))
+
     def _slopes_of(self, wanted: Callable[[Law], bool]) -> list[str]:
-        slopes, laws = self.parameters[len(self.dist.parameters) :], self.laws.each
+        slopes, laws = (
+            self.parameters[len(self.dist.parameters) :],
+            self.laws.by_slope(self.laws.each),
+        )
         return [name for j, name in enumerate(slopes) if wanted(laws[j % len(laws)])]
 
     @cached_property
@@ -113,23 +126,28 @@ class CumulativeExposure(StressModel):
             names = (names,) * (1 if names in THERMAL else len(use))
         if len(names) != len(use):
             raise DataError(
-                f"use_stress is {self.use_stress} and relationship is {self.relationship!r}, but "
-                'each kind of stress needs a value and a law, as in (323, 2) and ("arrhenius", '
-                '"inverse-power").'
+                f"{named('use_stress')} is {self.use_stress} and {named('relationship')} is "
+                f"{self.relationship!r}, but each kind of stress needs a value and a law, as in "
+                f"{chosen('use_stress', (323, 2))} with "
+                f"{chosen('relationship', ('arrhenius', 'inverse-power'))}."
             )
-        each = laws_of(tuple(names), self.unit)
+        for profile in self.profiles.values():
+            _check_kinds(profile, len(use))
+        each = laws_of(names, self.unit, use, [self._tested(j) for j in range(len(use))])
         for law, stress in zip(each, use, strict=True):
             law.check(stress)
         for profile in self.profiles.values():
             _check(profile, each)
-        spans = [self._span(j, law, use[j]) for j, law in enumerate(each)]
+        spans = [span for j, law in enumerate(each) for span in self._spans(j, law, use[j])]
         return Laws(each, use, np.array(spans))
 
     def _tested(self, j: int) -> list[float]:
         return [parts_of(v)[j] for profile in self.profiles.values() for v in profile.stresses]
 
-    def _span(self, j: int, law: Law, use: float) -> float:
-        """Return the widest gap between a test stress and the use stress, as the law sees it."""
+    def _spans(self, j: int, law: Law, use: float) -> list[float]:
+        """Return, for each slope, the widest gap between a test stress and the use stress."""
+        if law.levels:
+            return [1.0] * len(law.levels[1:])
         tested = self._tested(j)
         for profile in self.profiles.values():
             if isinstance(profile, RampProfile) and profile.limit is None:
@@ -138,7 +156,7 @@ class CumulativeExposure(StressModel):
                 highest = highest or abs(parts_of(profile.rate)[j])
                 tested.append(highest * (1.25 if law.thermal else 2) - law.origin)
         tested = [stress for stress in tested if stress != 0 or law.name != "inverse-power"]
-        return float(np.abs(law.transformed(tested) - law.transformed(use)).max()) or 1.0
+        return [float(np.abs(law.gaps(np.array(tested), use)).max()) or 1.0]
 
     @property
     def _stress_spans(self) -> Sequence[float]:
@@ -149,7 +167,7 @@ class CumulativeExposure(StressModel):
         for j, (law, use) in enumerate(zip(self.laws.each, self.laws.use, strict=True)):
             if law.thermal:
                 notes += slips.temperature_slips(self._tested(j), use, str(self.unit))
-            elif not any(schedule.ramped for schedule in self.schedules.values()):
+            elif not (law.levels or self.ramped):
                 notes += slips.scale_slips(self._tested(j), use)
         powers = self._slopes_of(lambda law: law.name == "inverse-power")
         notes += slips.power_slips({n: values[n] for n in powers if n in values})
@@ -161,27 +179,30 @@ class CumulativeExposure(StressModel):
 
     @np.errstate(divide="ignore")
     def _schedule(self, profile: Profile) -> Schedule:
-        stress, times = np.array([*map(parts_of, profile.stresses)]).T, profile.change_times
+        stress = np.array([self.laws.numbers(parts_of(each)) for each in profile.stresses]).T
+        times = np.array(profile.change_times)
         design, offsets = self.laws.design(stress).T.copy(), self.laws.offset(stress)
         if isinstance(profile, RampProfile):
             design[0] = 0
             ramp = integral_of(self.laws, stress[:, 0], np.array(parts_of(profile.rate)))
-            return RampSchedule(np.array(times), design, ramp)
+            return RampSchedule(times, design, ramp)
+        period = profile.repeat if profile.repeat and times.size else np.inf
         if np.any(offsets):
-            return OffsetSchedule(np.array(times), design, np.asarray(offsets))
-        return Schedule(np.array(times), design)
+            return OffsetSchedule(times, design, np.asarray(offsets), period=period)
+        return Schedule(times, design, period=period)
 
-    def held_at(self, stress: Any) -> Schedule:
-        if stress is None:
-            return super().held_at(None)
-        profile = StepProfile([checked_stress("stress", stress)])
+    def _schedule_at(self, stress: Any) -> Schedule:
+        profile = stress
+        if not isinstance(stress, Profile):
+            profile = StepProfile([checked_stress("stress", stress)])
+        _check_kinds(profile, len(self.laws.each))
         _check(profile, self.laws.each)
         return self._schedule(profile)
 
     def listed_stresses(self, stress: Any) -> list[Any]:
         several = np.iterable(stress) and not isinstance(stress, str)
         if several and len(self.laws.each) > 1:
-            several = any(map(np.iterable, stress))
+            several = any(np.iterable(part) and not isinstance(part, str) for part in stress)
         stresses = checks.in_order("stress", stress) if several else [stress]
         if not stresses:
             raise DataError("stress is empty: give at least one value.")
@@ -190,7 +211,7 @@ class CumulativeExposure(StressModel):
     def symbolic_factors(
         self, parameters: Sequence[sp.Expr], stresses: Sequence[sp.Expr]
     ) -> list[sp.Expr]:
-        laws, count = self.laws.each, len(self.laws.each)
+        laws, count = self.laws.by_slope(self.laws.each), len(self.laws.slopes)
         use, *steps = (stresses[first : first + count] for first in range(0, len(stresses), count))
         return [sp.Mul(*map(Law.symbolic_factor, laws, parameters, step, use)) for step in steps]
 
@@ -202,23 +223,29 @@ class CumulativeExposure(StressModel):
             if isinstance(profile, StepProfile):
                 moved[group] = replace(profile, change_times=own)
             elif own != profile.change_times:
-                rate = np.subtract(profile.limit, profile.start) / checks.positive("time", own[0])
+                rate = profile.rise / checks.positive("time", own[0])
                 moved[group] = replace(profile, rate=rate)
         return replace(self, profile=moved.get(None, moved))
 
 
+def _check_kinds(profile: Profile, count: int) -> None:
+    if (given := len(parts_of(profile.stresses[0]))) != count:
+        kinds = "one kind of stress" if count == 1 else f"{count} kinds of stress"
+        raise DataError(
+            f"The model has {kinds}, as {named('use_stress')} shows, but {profile.stresses[0]} "
+            f"gives {given}. Each stress needs one value of every kind."
+        )
+
+
 def _check(profile: Profile, laws: Sequence[Law]) -> None:
     """Refuse a profile that leaves the stresses at which the laws have a value."""
-    if len(first := parts_of(profile.stresses[0])) != len(laws):
-        kinds = "one kind of stress" if len(laws) == 1 else f"{len(laws)} kinds of stress"
-        raise DataError(
-            f"The model has {kinds}, as use_stress shows, but {profile.stresses[0]} gives "
-            f"{len(first)}. Each stress needs one value of every kind."
-        )
+    first = parts_of(profile.stresses[0])
     rates = parts_of(profile.rate) if isinstance(profile, RampProfile) else (0.0,) * len(laws)
     for j, (law, rate) in enumerate(zip(laws, rates, strict=True)):
         from_zero = law.name == "inverse-power" and rate > 0 and first[j] == 0
         for stress in profile.stresses[from_zero:]:
             law.check(parts_of(stress)[j])
-        if rate < 0 and law.name != "log-linear" and not profile.change_times:
+        if rate and law.levels:
+            raise DataError("A factor has levels, and cannot ramp: give it a rate of 0.")
+        if rate < 0 and law.has_a_zero and not profile.change_times:
             raise DataError(f"Under the {law.name} law a falling ramp needs a limit.")

@@ -11,18 +11,15 @@ from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats, Seed
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.distributions.inversion import confirmed, invert, known_tails
-from sspalt_lib.models.mechanisms import Schedule
+from sspalt_lib.models import area
+from sspalt_lib.models.life import no_quantile
 from sspalt_lib.models.parameters import Cause, Parameters
+from sspalt_lib.models.schedule import Schedule
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.models.stress_model import StressModel
 
 # Stands in for t = 0, where the kernels' logarithm of time does not exist.
 _INSTANT = 1e-300
-
-
-def use_schedule(model: StressModel) -> Schedule:
-    """Return the schedule of a unit that stays at use stress."""
-    return model.held_at(None)
 
 
 class Lifetime:
@@ -55,7 +52,7 @@ class Lifetime:
         self.model = as_model(model)
         self.working = self.model.working(params)
         at_use = checks.flag("at_use", at_use)
-        self.schedule = use_schedule(self.model) if at_use else self.model.schedule(group)
+        self.schedule = self.model.life_at().schedule if at_use else self.model.schedule(group)
 
     @classmethod
     def from_working(cls, model: StressModel, working: Floats, schedule: Schedule) -> Self:
@@ -65,7 +62,7 @@ class Lifetime:
 
     @property
     def change_times(self) -> tuple[float, ...]:
-        """The times at which this unit's stress changes."""
+        """The times at which this unit's stress changes; if it repeats, in the first cycle."""
         return tuple(self.schedule.change_times.tolist())
 
     def survival(self, t: ArrayLike) -> Floats:
@@ -111,6 +108,21 @@ class Lifetime:
         if np.isnan(time).any():
             raise no_quantile(share[np.isnan(time)][0])
         return time[()]
+
+    @np.errstate(all="ignore")
+    def mean_life(self) -> float:
+        """Return the mean life: infinite if the tail is too heavy, or some units never fail."""
+
+        def hazards(log_time: Floats) -> tuple[Floats, Floats]:
+            return self._hazards(np.exp(log_time))
+
+        marks = confirmed(lambda t: self._hazards(t)[0], self.time_at(area.MARKS), area.MARKS)
+        bounded = any(cause.kernels.edges[-1] < np.inf for cause in self.model.space.causes)
+        knots, changes = np.log(self.knots)[:, None], area.changes_to_follow(self.schedule)
+        (log_mean,) = area.log_mean(hazards, np.log(marks)[:, None], knots, changes, bounded)
+        if np.isnan(log_mean):
+            raise DataError(f"The mean life cannot be found: {area.UNKNOWN_TAIL}")
+        return float(np.exp(log_mean))
 
     def sample(self, size: int, seed: Seed = None) -> Floats:
         """Return the lives of `size` independent units, none of them censored."""
@@ -203,6 +215,12 @@ class Lifetime:
         return self._time_on_test(cause, inverse, cum_hazard)
 
     def out_of_range(self) -> DataError:
+        never = np.exp(-self._hazards(np.array([area.LONGEST_TIME / 1e10, area.LONGEST_TIME]))[0])
+        if never[0] == never[1] > np.exp(-area.SAFE):
+            return DataError(
+                f"Under {self!r} a share of {never[0]:.3g} of the units never fail, so a test "
+                "that waits for failures may never end. End it at a time limit."
+            )
         return DataError(
             f"{self!r} gives lives too long or too short to hold as numbers. Check the "
             "parameters, or end the test at a time limit."
@@ -212,14 +230,6 @@ class Lifetime:
         space = self.model.space
         values = zip(space.names, space.natural(self.working), strict=True)
         return f"Lifetime({', '.join(f'{name}={value:.6g}' for name, value in values)})"
-
-
-def no_quantile(share: float) -> DataError:
-    """Return the refusal of a quantile that the survival function does not confirm."""
-    return DataError(
-        f"No time was found at which the share failed is {share:g}: the survival function "
-        "overflows or loses its digits there. Declare log_survival, in a form that keeps them."
-    )
 
 
 def _times(t: ArrayLike) -> Floats:

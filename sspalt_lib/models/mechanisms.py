@@ -7,16 +7,15 @@ Arrays of rows have the shape (rows, samples).
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from sspalt_lib.core.arrays import Booleans, Floats, Integers
+from sspalt_lib.core.arrays import Floats
 from sspalt_lib.distributions.kernels import Kernels
+from sspalt_lib.models.schedule import Schedule, stretch, unstretch
 
 
 class Derivatives(NamedTuple):
@@ -25,83 +24,6 @@ class Derivatives(NamedTuple):
     value: Floats
     gradient: Floats
     hessian: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """One group's steps: the log factor of step j is `design[j] @ stress parameters`."""
-
-    change_times: Floats
-    design: Floats
-    # Set by the schedules in `clocks`, which the model's own mechanism cannot follow.
-    clock: ClassVar["Mechanism | None"] = None
-    ramped: ClassVar[bool] = False
-
-    @cached_property
-    def starts(self) -> Floats:
-        """The time at which each step begins."""
-        return np.append(0.0, self.change_times)
-
-    @cached_property
-    def stressed(self) -> Booleans:
-        """Whether each step's factor depends on a parameter."""
-        return np.any(self.design, axis=1)
-
-    @cached_property
-    def stressed_design(self) -> Floats:
-        """The rows of the design for those steps."""
-        return self.design[self.stressed]
-
-    @cached_property
-    def factor_per_step(self) -> bool:
-        """Whether the stress parameters are just the log factors of those steps."""
-        return np.array_equal(self.stressed_design, np.eye(self.design.shape[1]))
-
-    @cached_property
-    def unstressed_until(self) -> float:
-        """The time up to which a unit's age depends on no parameter."""
-        return float(self.starts[self.stressed].min(initial=np.inf))
-
-    def log_factors(self, stress: Floats) -> Floats:
-        """Return each step's log factor, given working stress parameters on the first axis."""
-        return self.design @ stress
-
-    def first_steps(self, change_times: Floats) -> "Schedule":
-        """Return the schedule that changes at these times alone, and then stays as it is."""
-        return Schedule(change_times, self.design[: len(change_times) + 1])
-
-    def step_of(self, time: Floats) -> Integers:
-        """Return the step of each time, from 0. A change time belongs to the earlier step."""
-        if len(self.change_times) == 1:  # the usual case, at a third of the cost of a search
-            return np.greater(time, self.change_times[0]).astype(np.intp)
-        return np.searchsorted(self.change_times, time, side="left")
-
-    def in_step(self, time: Floats) -> Booleans:
-        """Return, for each step, whether each time falls in it."""
-        begun = np.less.outer(self.starts, time)
-        begun[:-1] &= ~begun[1:]
-        return begun
-
-
-def portions(x: Floats, starts: Floats) -> Floats:
-    """Split `x` into the parts that lie between consecutive `starts`, stacked on a new axis."""
-    parts = np.empty((len(starts), *np.shape(x)))
-    for j, start in enumerate(starts):
-        end = starts[j + 1] if j + 1 < len(starts) else np.inf
-        part = np.asarray(x).clip(start, end, out=parts[j, ...])
-        if start:
-            part -= start
-    return parts
-
-
-def stretch(x: Floats, starts: Floats, factors: Floats) -> Floats:
-    """Return the piecewise linear function of `x` whose slope from `starts[j]` is `factors[j]`."""
-    return np.tensordot(factors, portions(x, starts), 1)
-
-
-def unstretch(y: Floats, starts: Floats, factors: Floats) -> Floats:
-    """Invert `stretch`."""
-    return stretch(y, stretch(starts, starts, factors), 1 / factors)
 
 
 # The sum over the first axis, without the Python wrapper that slows a small fit.
@@ -127,6 +49,7 @@ def _add_stress_terms(
 
 
 Base = Callable[[Floats], tuple[Floats, Floats]]
+Inverse = Callable[[Floats], Floats]
 
 
 class Mechanism(ABC):
@@ -144,41 +67,16 @@ class Mechanism(ABC):
         """
 
     @abstractmethod
-    def hazards(
-        self, base: Base, t: Floats, starts: Floats, factors: Floats
-    ) -> tuple[Floats, Floats]:
-        """Return the cumulative hazard, and the log hazard without its step's log factor."""
-
-    @abstractmethod
-    def time_at(
-        self,
-        base: Base,
-        inverse: Callable[[Floats], Floats],
-        cum_hazard: Floats,
-        starts: Floats,
-        factors: Floats,
-    ) -> Floats:
-        """Return the time at which the cumulative hazard reaches `cum_hazard`."""
-
     def on_test(
         self, base: Base, t: Floats, schedule: Schedule, stress: Floats
     ) -> tuple[Floats, Floats]:
         """Return the cumulative hazard and the log hazard, given the working stress parameters."""
-        log_factors = schedule.log_factors(stress)
-        cum_hazard, log_hazard = self.hazards(base, t, schedule.starts, np.exp(log_factors))
-        return cum_hazard, log_hazard + log_factors.take(schedule.step_of(t), axis=0)
 
+    @abstractmethod
     def time_on_test(
-        self,
-        base: Base,
-        inverse: Callable[[Floats], Floats],
-        cum_hazard: Floats,
-        schedule: Schedule,
-        stress: Floats,
+        self, base: Base, inverse: Inverse, cum_hazard: Floats, schedule: Schedule, stress: Floats
     ) -> Floats:
-        """As `time_at`, given the working stress parameters."""
-        factors = np.exp(schedule.log_factors(stress))
-        return self.time_at(base, inverse, cum_hazard, schedule.starts, factors)
+        """Return the time at which the cumulative hazard reaches `cum_hazard`."""
 
     @abstractmethod
     def prepare(
@@ -219,26 +117,23 @@ class FasterClock(Mechanism):
         steps = zip(factors, starts, [*starts[1:], t], strict=True)
         return [(sp.S.One, sp.Add(*(factor * (end - start) for factor, start, end in steps)))]
 
-    def hazards(
-        self, base: Base, t: Floats, starts: Floats, factors: Floats
+    def on_test(
+        self, base: Base, t: Floats, schedule: Schedule, stress: Floats
     ) -> tuple[Floats, Floats]:
-        return base(stretch(t, starts, factors))
+        age, log_factor = schedule.age(stress, t)
+        cum_hazard, log_hazard = base(age)
+        return cum_hazard, log_hazard + log_factor
 
-    def time_at(
-        self,
-        base: Base,
-        inverse: Callable[[Floats], Floats],
-        cum_hazard: Floats,
-        starts: Floats,
-        factors: Floats,
+    def time_on_test(
+        self, base: Base, inverse: Inverse, cum_hazard: Floats, schedule: Schedule, stress: Floats
     ) -> Floats:
-        return unstretch(inverse(cum_hazard), starts, factors)
+        return schedule.time_at_age(stress, inverse(cum_hazard))
 
     def prepare(
         self, schedule: Schedule, time: Floats, failed: Floats, exits: Floats
     ) -> tuple[Floats, ...]:
         stressed = schedule.stressed
-        spent = portions(time, schedule.starts)
+        spent = schedule.spent(time)
         failures = _sum_of_products(schedule.in_step(time)[stressed].astype(float), failed)
         unstressed = spent[~stressed].sum(axis=0)
         return unstressed, spent[stressed], failed, exits, failures
@@ -294,24 +189,21 @@ class HigherHazard(Mechanism):
         steps = zip(factors, [*factors[1:], 0], [*starts[1:], t], strict=True)
         return [(factor - following, end) for factor, following, end in steps]
 
-    def hazards(
-        self, base: Base, t: Floats, starts: Floats, factors: Floats
+    def on_test(
+        self, base: Base, t: Floats, schedule: Schedule, stress: Floats
     ) -> tuple[Floats, Floats]:
-        cum_hazard, log_hazard = base(t)
-        return stretch(cum_hazard, self._cum_hazards(base, starts), factors), log_hazard
+        (cum_hazard, log_hazard), log_factors = base(t), schedule.log_factors(stress)
+        raised = stretch(cum_hazard, self._at_starts(base, schedule.starts), np.exp(log_factors))
+        return raised, log_hazard + log_factors.take(schedule.step_of(t), axis=0)
 
-    def time_at(
-        self,
-        base: Base,
-        inverse: Callable[[Floats], Floats],
-        cum_hazard: Floats,
-        starts: Floats,
-        factors: Floats,
+    def time_on_test(
+        self, base: Base, inverse: Inverse, cum_hazard: Floats, schedule: Schedule, stress: Floats
     ) -> Floats:
-        return inverse(unstretch(cum_hazard, self._cum_hazards(base, starts), factors))
+        factors = np.exp(schedule.log_factors(stress))
+        return inverse(unstretch(cum_hazard, self._at_starts(base, schedule.starts), factors))
 
     @staticmethod
-    def _cum_hazards(base: Base, starts: Floats) -> Floats:
+    def _at_starts(base: Base, starts: Floats) -> Floats:
         return np.append(0.0, np.minimum(base(starts[1:])[0], 1e200))
 
     def prepare(

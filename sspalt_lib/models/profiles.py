@@ -1,38 +1,61 @@
 """The stress that a unit meets, through time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from sspalt_lib.core import checks
+from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.wording import named
 
-# One stress, or several that act at once.
-Stress = float | tuple[float, ...]
+# One stress, or several that act at once. A word is the level of a factor.
+Stress = float | str | tuple[float | str, ...]
 
 
 def checked_stress(name: str, value: Any) -> Stress:
-    """Return a number, or a tuple of two or more numbers."""
+    """Return a number or a word, or a tuple of two or more."""
+
+    def part(each: Any) -> float | str:
+        return str(each) if isinstance(each, str) and each.strip() else checks.number(name, each)
+
     if isinstance(value, str) or not np.iterable(value):
-        return checks.number(name, value)
-    parts = tuple(checks.number(name, part) for part in checks.in_order(name, value))
+        return part(value)
+    parts = tuple(map(part, checks.in_order(name, value)))
     if not parts:
         raise DataError(f"{name} is empty: give a number, or one for each kind of stress.")
     return parts if len(parts) > 1 else parts[0]
 
 
-def parts_of(stress: Any) -> tuple[float, ...]:
+def parts_of(stress: Any) -> tuple[Any, ...]:
     """Return a checked stress as a tuple, even if there is only one."""
     return stress if isinstance(stress, tuple) else (stress,)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class StepProfile:
     """The stress in each step of a test, and the times at which it changes.
 
-    A constant stress is one step. Where several stresses act at once, each step has a tuple.
+    Parameters
+    ----------
+    stresses
+        The stress in each step; a constant stress is one step. Where several stresses act at
+        once, each step has a tuple. The level of a factor, such as a supplier, may be a word.
+    change_times
+        The time at which each step but the last ends.
+    repeat
+        The length of a cycle: the last step ends then, and the steps start again, for ever. If
+        left out, the last stress is held.
+    end
+        When the last step was stated to end, if it was. It changes no model, but a fit warns of
+        data that outlast it.
+
+    See Also
+    --------
+    RampProfile : A stress that moves steadily.
+    CumulativeExposure : The model that links life to a profile.
 
     Examples
     --------
@@ -40,15 +63,19 @@ class StepProfile:
     StepProfile(stresses=(2.25, 2.44), change_times=(96.0,))
     >>> ss.StepProfile([(378, 2.5)])
     StepProfile(stresses=((378.0, 2.5),), change_times=())
+    >>> ss.StepProfile([70, 20], change_times=[8], repeat=24)  # eight hot hours in each day
+    StepProfile(stresses=(70.0, 20.0), change_times=(8.0,), repeat=24.0)
     """
 
     stresses: Sequence[Any]
     change_times: Sequence[float] = ()
+    repeat: float | None = field(default=None, kw_only=True)
+    end: float | None = field(default=None, kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
-        levels = checks.in_order("stresses", self.stresses)
+        levels = checks.in_order(named("stresses"), self.stresses)
         stresses = tuple(checked_stress("Each stress", level) for level in levels)
-        times = checks.increasing_times("change_times", self.change_times)
+        times = checks.increasing_times(named("change_times"), self.change_times)
         if len(stresses) != len(times) + 1:
             hint = ""
             if len(stresses) == len(times):
@@ -63,6 +90,19 @@ class StepProfile:
             raise DataError("Every step needs a value for each kind of stress.")
         object.__setattr__(self, "stresses", stresses)
         object.__setattr__(self, "change_times", times)
+        if self.end is not None:
+            object.__setattr__(self, "end", checks.positive("end", self.end))
+        if self.repeat is not None:
+            object.__setattr__(self, "repeat", checks.positive(named("repeat"), self.repeat))
+            if times and self.repeat <= times[-1]:
+                raise DataError(
+                    f"{named('repeat')} is the length of the whole cycle, so it must be above the "
+                    f"last change time, {times[-1]:g}, and not {self.repeat:g}."
+                )
+
+    def __repr__(self) -> str:
+        repeat = "" if self.repeat is None else f", repeat={self.repeat}"
+        return f"StepProfile(stresses={self.stresses}, change_times={self.change_times}{repeat})"
 
 
 @dataclass(frozen=True)
@@ -97,6 +137,11 @@ class RampProfile:
         limit = None if limit is None else checked_stress("limit", limit)
         if len({len(parts_of(each)) for each in (rate, start, limit) if each is not None}) > 1:
             raise DataError("rate, start and limit each need a value for every kind of stress.")
+        for own, speed, end in zip(
+            *map(parts_of, (start, rate, start if limit is None else limit))
+        ):
+            if str in map(type, (own, speed, end)) and (speed != 0 or own != end):
+                raise DataError("A ramp needs numbers. Only a stress that is held can be a word.")
         if not any(parts_of(rate)):
             raise DataError(f"A ramp needs a rate. For a constant stress: StepProfile([{start}]).")
         for name, value in (("rate", rate), ("start", start), ("limit", limit)):
@@ -109,11 +154,17 @@ class RampProfile:
         return (self.start,) if self.limit is None else (self.start, self.limit)
 
     @property
+    def rise(self) -> Floats:
+        """How far each stress moves, where there is a limit."""
+        ends = zip(parts_of(self.start), parts_of(self.limit), strict=True)
+        return np.array([0.0 if start == limit else limit - start for start, limit in ends])
+
+    @property
     def change_times(self) -> tuple[float, ...]:
         """The time at which the limit is reached; empty if there is none."""
         if self.limit is None:
             return ()
-        rate, rise = np.atleast_1d(self.rate), np.atleast_1d(np.subtract(self.limit, self.start))
+        rate, rise = np.atleast_1d(self.rate), self.rise
         if (np.sign(rate) != np.sign(rise)).any():
             raise DataError(
                 f"A ramp from {self.start} at the rate {self.rate} never comes to the limit "

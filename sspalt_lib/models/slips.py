@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from sspalt_lib.core import checks
+from sspalt_lib.core.wording import by_place, chosen
 
 # In electron volts per kelvin, from the exact SI values of the two constants.
 BOLTZMANN = 1.380649e-23 / 1.602176634e-19
 ZERO_CELSIUS = 273.15
+# How far each scale's zero lies above absolute zero, and its degree in kelvin.
+SCALES = {"K": (0.0, 1.0), "C": (ZERO_CELSIUS, 1.0), "F": (459.67, 5 / 9)}
 # Few life tests are colder than this, in kelvin, and few products serve hotter, in Celsius.
 _UNUSUAL = 200
 _LEAST_SLOPE = 20
@@ -29,16 +32,17 @@ def temperature_slips(tested: Sequence[float], use: float, unit: str) -> list[st
     coldest = min(*tested, use)
     if unit == "K" and coldest < _UNUSUAL:
         return [
-            f'With unit="K", a temperature of {coldest:g} is {coldest - ZERO_CELSIUS:g} °C. If it '
-            'was meant in Celsius, give every temperature in Celsius, with unit="C".'
+            f"With {chosen('unit', 'K')}, a temperature of {coldest:g} is "
+            f"{coldest - ZERO_CELSIUS:g} °C. If it was meant in Celsius, give every temperature "
+            f"in Celsius, with {chosen('unit', 'C')}."
         ]
     hot = use if use > 1.2 * _UNUSUAL else min(tested)
     # A test in kelvin beside a use in Celsius leaves a gap of more than 273 degrees.
     if unit == "C" and (1.2 * _UNUSUAL < use < 400 or min(tested) - use > ZERO_CELSIUS):
         return [
-            f'With unit="C", a temperature of {hot:g} is taken as {hot:g} °C. If it was meant in '
-            f"kelvin, write {hot - ZERO_CELSIUS:g}: the use stress and the test's must all be in "
-            "the one unit."
+            f"With {chosen('unit', 'C')}, a temperature of {hot:g} is taken as {hot:g} °C. If it "
+            f"was meant in kelvin, write {hot - ZERO_CELSIUS:g}: the use stress and the test's "
+            "must all be in the one unit."
         ]
     return []
 
@@ -48,7 +52,7 @@ def slope_slips(slopes: Mapping[str, float]) -> list[str]:
     return [
         f"`{name}` = {slope:g} looks like an activation energy, but the Arrhenius slope is in "
         f"kelvin. For {slope:g} eV give {electron_volts(slope):.7g}, which is "
-        f"electron_volts({slope:g}), or {name}={slope:g}eV on the command line."
+        + by_place(f"electron_volts({slope:g}).", f"{name}={slope:g}eV.")
         for name, slope in slopes.items()
         if 0 < abs(slope) < _LEAST_SLOPE
     ]

@@ -12,7 +12,8 @@ import sympy as sp
 from sspalt_lib.core import checks
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.distributions.declaration import CompetingRisks, checked
-from sspalt_lib.models.mechanisms import FasterClock, HigherHazard, Schedule
+from sspalt_lib.models.mechanisms import FasterClock, HigherHazard
+from sspalt_lib.models.schedule import Schedule
 from sspalt_lib.models.stress_model import Lives, StressModel
 
 Model = StressModel | Lives

@@ -13,12 +13,15 @@ import pandas as pd
 import sympy as sp
 
 from sspalt_lib.core import checks
-from sspalt_lib.core.arrays import Floats
+from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.core.errors import DataError, warn
+from sspalt_lib.core.wording import advice, by_place, capital, chosen, named
 from sspalt_lib.distributions.declaration import CompetingRisks, Distribution, checked, domains_of
 from sspalt_lib.distributions.domains import POSITIVE, Domain
-from sspalt_lib.models.mechanisms import Mechanism, Schedule
+from sspalt_lib.models.life import Life
+from sspalt_lib.models.mechanisms import Mechanism
 from sspalt_lib.models.parameters import Cause, Parameters, ParameterSpace
+from sspalt_lib.models.schedule import Schedule
 
 Lives = Distribution | CompetingRisks
 
@@ -26,8 +29,8 @@ Lives = Distribution | CompetingRisks
 def _no_law() -> DataError:
     return DataError(
         "This model has no law that links life to a stress, so it knows life at use stress alone. "
-        "Fit CumulativeExposure to ask about another stress. A tampered model's factors are "
-        "among its parameters."
+        f"{by_place('Fit CumulativeExposure', capital(advice(model='ce')))} to ask about another "
+        "stress. A tampered model's factors are among its parameters."
     )
 
 
@@ -65,11 +68,21 @@ class StressModel(ABC):
     def with_change_times(self, change_times: Sequence[float]) -> Self:
         """Return the same model with its changes at other times."""
 
+    def life_at(self, stress: Any = None, age: float = 0.0) -> Life:
+        """Return the life of a unit at a stress or under a profile, from an `age` on.
+
+        None is the use stress.
+        """
+        if checks.number(named("age"), age) < 0:
+            raise DataError(f"{named('age')} is a time lasted so far, and cannot be {age:g}.")
+        in_use = Schedule(np.empty(0), np.zeros((1, len(self.stress_parameters))))
+        return Life(self.space, in_use if stress is None else self._schedule_at(stress), float(age))
+
     def held_at(self, stress: Any) -> Schedule:
-        """Return the schedule of a unit that stays at one stress; None is the use stress."""
-        if stress is not None:
-            raise _no_law()
-        return Schedule(np.empty(0), np.zeros((1, len(self.stress_parameters))))
+        return self.life_at(stress).schedule
+
+    def _schedule_at(self, stress: Any) -> Schedule:
+        raise _no_law()
 
     def listed_stresses(self, stress: Any) -> list[Any]:
         """Return one stress, or several, as a list."""
@@ -79,6 +92,37 @@ class StressModel(ABC):
     def thermal_slopes(self) -> list[str]:
         """The names of the parameters that are activation energies over Boltzmann's constant."""
         return []
+
+    @property
+    def factor_slopes(self) -> list[str]:
+        """The names of the parameters that belong to a level of a factor."""
+        return []
+
+    @cached_property
+    def ramped(self) -> bool:
+        """Whether any group's stress is a ramp."""
+        return any(schedule.ramped for schedule in self.schedules.values())
+
+    @property
+    def stress_of_step(self) -> Integers:
+        """For each step, group after group, a number that the steps at one stress share."""
+        return np.unique(self._designs, axis=0, return_inverse=True)[1].ravel()
+
+    def determined_by(self, seen: Booleans) -> Booleans:
+        """Tell whether failures in the steps `seen`, shaped (steps, samples), show every factor."""
+        design = np.column_stack([np.ones(len(seen)), self._designs])
+        enough = np.linalg.matrix_rank(seen.T[..., None] * design) == design.shape[1]
+        # A ramp passes through many stresses.
+        ramps = np.concatenate([s.ramped & (s.starts == 0) for s in self.schedules.values()])
+        return np.asarray(enough | seen[ramps].any(axis=0))
+
+    @property
+    def _designs(self) -> Floats:
+        return np.vstack([schedule.design for schedule in self.schedules.values()])
+
+    def can_join(self, schedule: Schedule) -> bool:
+        """Tell whether `Histories` can take a schedule together with others."""
+        return self.mechanism.changes_age and not (schedule.ramped or schedule.repeats)
 
     @property
     def _stress_spans(self) -> Sequence[float]:
@@ -95,7 +139,8 @@ class StressModel(ABC):
         if isinstance(self.dist, CompetingRisks):
             families = dict(self.dist.causes)
         elif self.per_cause:
-            raise DataError("per_cause=True needs CompetingRisks as the distribution.")
+            causes_wanted = by_place("CompetingRisks as the distribution", named("competing_risks"))
+            raise DataError(f"{chosen('per_cause', True)} needs {causes_wanted}.")
         else:
             families = {None: checked(self.dist)}
         names = list(self.dist.parameters)
@@ -139,8 +184,8 @@ class StressModel(ABC):
 
     def warn_of_slips(self, *given: Parameters | None) -> None:
         """Warn of a setting, or a given value of a parameter, that seems to be in another unit."""
-        named = [params for params in given if isinstance(params, Mapping | pd.Series)]
-        pairs = (pair for params in named for pair in params.items())
+        sets = [params for params in given if isinstance(params, Mapping | pd.Series)]
+        pairs = (pair for params in sets for pair in params.items())
         warn(*self._slips({str(n): float(v) for n, v in pairs if isinstance(v, Real)}))
 
     def _slips(self, values: Mapping[str, float]) -> list[str]:
@@ -152,4 +197,6 @@ class StressModel(ABC):
         if None in schedules or (group is None and len(schedules) == 1):
             return next(iter(schedules.values()))
         name = None if group is None else checks.label(group)
-        return schedules[checks.one_of("group", name, list(map(str, schedules)))]
+        if name not in schedules:
+            checks.one_of("group", name, list(map(str, schedules)))
+        return schedules[name]

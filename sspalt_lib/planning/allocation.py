@@ -70,6 +70,7 @@ def optimal_allocation(
     criterion: Criterion = "D",
     p: float | None = None,
     *,
+    t: float | None = None,
     fixed: Known = None,
     least: int | Mapping[Any, int] = 1,
 ) -> Allocation:
@@ -82,7 +83,7 @@ def optimal_allocation(
     scheme
         One scheme, whose `n` is the number of units in all; or a dict with one for each group,
         whose `n` add up to it. A scheme that stops at `m` failures keeps its ratio of `m` to `n`.
-    criterion, p, fixed
+    criterion, p, t, fixed
         As in `optimal_change_times`.
     least
         The fewest units for any group, or a dict of them by group.
@@ -109,7 +110,7 @@ def optimal_allocation(
     model = as_model(model)
     if len(model.schedules) < 2:
         raise DataError("There is nothing to allocate: give the model two or more groups.")
-    judge, schemes = Judge(model, truth, criterion, fixed, p), schemes_by_group(model, scheme)
+    judge, schemes = Judge(model, truth, criterion, fixed, p, t), schemes_by_group(model, scheme)
     total = sum(own.n for own in schemes.values()) if isinstance(scheme, Mapping) else scheme.n
     groups = list(map(str, model.schedules))
     given = (

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,13 @@ import pandas as pd
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Booleans, Floats
 from sspalt_lib.core.errors import DataError, NotEstimableError
-from sspalt_lib.likelihood import at_use
 from sspalt_lib.likelihood.preparation import check_smooth, moving_jump
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.models.stress_model import StressModel
 from sspalt_lib.planning.confirmation import confirmed_minimum
 from sspalt_lib.planning.expectations import Known, known_among, working_information
+from sspalt_lib.quantities.curve import Quantiles, Reliabilities
 from sspalt_lib.simulation.samples import Schemes
 
 Criterion = str | Callable[[pd.DataFrame], float]
@@ -67,6 +68,7 @@ def plan_criterion(
     fixed: Known = None,
     *,
     p: float | None = None,
+    t: float | None = None,
 ) -> float:
     """Return a criterion of `optimal_change_times` at the model's own change times.
 
@@ -79,7 +81,7 @@ def plan_criterion(
     0.04
     """
     model = as_model(model)
-    score = _scorer(model, truth, scheme, criterion, fixed, p)
+    score = _scorer(model, truth, scheme, criterion, fixed, p, t)
     check_smooth(model, ~known_among(model.space, model.space.working(truth), fixed))
     return score(model)
 
@@ -92,6 +94,7 @@ def optimal_change_times(
     fixed: Known = None,
     *,
     p: float | None = None,
+    t: float | None = None,
     min_step: float = 0.0,
     vary: Sequence[int] | None = None,
 ) -> OptimalPlan:
@@ -104,12 +107,15 @@ def optimal_change_times(
     criterion
         `"D"`: the determinant, in the parameters as named. `"A"`: the trace, with positive
         parameters on the log scale and bounded ones on the logit. `"quantile"`: the variance of
-        the log of the quantile `p` at use stress. Or a function of the inverse information, a
+        the log of the quantile `p` at use stress. `"reliability"`: the variance of log(-log R), for
+        the reliability R at time `t` at use stress. Or a function of the inverse information, a
         DataFrame by parameter.
     fixed
         The parameters that will be known, as a dict or a list of names.
     p
         The share failed, for `"quantile"`.
+    t
+        The time to be lasted, for `"reliability"`.
     min_step
         The least length of a step.
     vary
@@ -128,7 +134,7 @@ def optimal_change_times(
     False
     """
     model = as_model(model)
-    score = _scorer(model, truth, scheme, criterion, fixed, p)
+    score = _scorer(model, truth, scheme, criterion, fixed, p, t)
     if checks.number("min_step", min_step) < 0:
         raise DataError(f"min_step cannot be negative, as {min_step:g} is.")
     working = model.space.working(truth)
@@ -151,8 +157,9 @@ def _scorer(
     criterion: Criterion,
     fixed: Known,
     p: float | None,
+    t: float | None,
 ) -> Callable[[StressModel], float]:
-    judge = Judge(model, truth, criterion, fixed, p, smooth=False)
+    judge = Judge(model, truth, criterion, fixed, p, t, smooth=False)
 
     def score(candidate: StressModel) -> float:
         if moving_jump(candidate, judge.free) is not None:
@@ -175,15 +182,21 @@ class Judge:
         criterion: Criterion,
         fixed: Known,
         p: float | None,
+        t: float | None,
         smooth: bool = True,
     ) -> None:
         self.model, self.working = model, model.working(truth)
+        if isinstance(fixed, Real):
+            raise DataError(
+                f"The number {fixed} stands where `fixed` belongs. If it is the share failed, "
+                f"write p={fixed}; if it is the time for a reliability, t={fixed}."
+            )
         self.free = ~known_among(model.space, self.working, fixed)
         if not self.free.any():
             raise DataError("Every parameter is fixed, so there is nothing for a plan to estimate.")
         if smooth:
             check_smooth(model, self.free)
-        self._measure = _measure(model, self.working, self.free, criterion, p)
+        self._measure = _measure(model, self.working, self.free, criterion, p, t)
 
     def __call__(self, information: Floats) -> float:
         information = information[np.ix_(self.free, self.free)]
@@ -204,15 +217,22 @@ class Judge:
 
 
 def _measure(
-    model: StressModel, working: Floats, free: Booleans, criterion: Criterion, p: float | None
+    model: StressModel,
+    working: Floats,
+    free: Booleans,
+    criterion: Criterion,
+    p: float | None,
+    t: float | None,
 ) -> Callable[[Floats], float]:
     """Return the criterion as a function of the covariance on the working scale."""
     space = model.space
     jacobian, names = space.jacobian(working)[free], space.select(free)
     if not callable(criterion):
-        checks.one_of("criterion", criterion, ("D", "A", "quantile"))
+        checks.one_of("criterion", criterion, ("D", "A", "quantile", "reliability"))
     if (criterion == "quantile") != (p is not None):
         raise DataError('criterion="quantile" and p, such as p=0.1 for the B10 life, go together.')
+    if (criterion == "reliability") != (t is not None):
+        raise DataError('criterion="reliability" and t, the time to be lasted, go together.')
     if callable(criterion):
         scaling = np.outer(jacobian, jacobian)
         return lambda covariance: _value(
@@ -229,11 +249,17 @@ def _measure(
         case "A":
             weights = np.where(space.signed[free], jacobian, 1) ** 2
             return lambda covariance: float(covariance.diagonal() @ weights)
-    shares = np.array([checks.probability("p", p)])
-    log_time = at_use.log_quantiles(model, working[:, None], shares)[0]
-    gradient = at_use.log_quantile_gradient(model, working, log_time)[free, 0]
+    column = working[:, None]
+    if t is not None:
+        gradient = Reliabilities(model, checks.positive("t", t)).gradients(column)[free, 0, 0]
+        refusal = f"At use stress the reliability at t = {t:g} is 0 or 1, whatever the estimates."
+    else:
+        quantile = Quantiles(model, checks.probability("p", p))
+        log_time = quantile.life.log_quantiles(column, quantile.shares)
+        gradient = quantile.log_gradients(column, log_time)[free, 0, 0]
+        refusal = f"The share failed at use stress never reaches p = {p:g}."
     if not np.isfinite(gradient).all():
-        raise DataError(f"The share failed at use stress never reaches p = {p:g}.")
+        raise DataError(refusal)
     return lambda covariance: float(gradient @ covariance @ gradient)
 
 

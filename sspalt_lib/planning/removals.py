@@ -69,6 +69,7 @@ def optimal_removals(
     criterion: Criterion = "D",
     p: float | None = None,
     *,
+    t: float | None = None,
     fixed: Known = None,
     with_change_times: bool = False,
 ) -> OptimalRemovals:
@@ -80,7 +81,7 @@ def optimal_removals(
 
     Parameters
     ----------
-    model, truth, criterion, p, fixed
+    model, truth, criterion, p, t, fixed
         As for `optimal_change_times`.
     scheme
         A scheme with `removals` at its failures, all of whose other settings are kept. In a dict
@@ -111,11 +112,11 @@ def optimal_removals(
 
     def scorer(candidate: StressModel) -> Score:
         return cache(
-            lambda plan: plan_criterion(candidate, truth, schemes(plan), criterion, fixed, p=p)
+            lambda plan: plan_criterion(candidate, truth, schemes(plan), criterion, fixed, p=p, t=t)
         )
 
     def timed(plan: Plan) -> Any:
-        return optimal_change_times(model, truth, schemes(plan), criterion, fixed, p=p)
+        return optimal_change_times(model, truth, schemes(plan), criterion, fixed, p=p, t=t)
 
     start = tuple(tuple(each.removals) for each in planned.values())
     count = prod(comb(sum(own) + len(own) - 1, len(own) - 1) for own in start)

@@ -9,14 +9,13 @@ from sspalt_lib.censoring.rule import Rule
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.models import tails
+from sspalt_lib.models import area
 from sspalt_lib.models.lifetime import Lifetime
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _WIDEST_PANEL = 1.5
 _MOST_HALVINGS = 14
-_NEGLIGIBLE_TAIL = 25
-_SHORTEST_TIME, _LONGEST_TIME = 1e-250, 1e250
+# Changes of stress that a cycle may bring, and those times the units.
+_MOST_CHANGES, _MOST_WORK = 20_000, 2_000_000
 # The share of the units that may fail outside those times, uncounted.
 _MOST_MISSED = 1e-4
 # Panel edges in cumulative hazard: ever closer towards zero, where the scores have logarithms.
@@ -71,7 +70,7 @@ class RiskSet:
             cum_hazards.append(_FAR_TAIL[_FAR_TAIL * self.fewest_at_risk < 600])
         wanted = np.concatenate(cum_hazards)
         if far_tail and self.fewest_at_risk < np.inf and not self._keeps_its_digits:
-            wanted = np.minimum(wanted, tails.SAFE_CUM_HAZARD)
+            wanted = np.minimum(wanted, area.SAFE)
         times = self._times_at(wanted)
         if self.fewest_at_risk == np.inf and self.rule.events:
             times = np.minimum(times, self._event_times[-1])
@@ -80,21 +79,27 @@ class RiskSet:
         ]
         knots = self.life.knots
         corners = np.append(corners, knots[knots < times.max()])
+        if self.life.schedule.repeats:
+            most = min(_MOST_CHANGES, _MOST_WORK // self.rule.n)
+            later = self.life.schedule.every_change_before(times.max(), most, "exact planning")
+            corners = np.append(corners, later)
         return self._refined(np.unique(np.append(times, corners)))
 
     def _times_at(self, cum_hazards: Floats) -> Floats:
         """Leave out the values of H that arithmetic cannot tell apart, in a tail or at an end."""
         times = self.life.time_at(cum_hazards)
-        if np.isnan(times[cum_hazards < _NEGLIGIBLE_TAIL]).any():
+        if np.isnan(times[cum_hazards < area.ROUNDING]).any():
             raise self.life.out_of_range()
         cum_hazards, times = cum_hazards[~np.isnan(times)], times[~np.isnan(times)]
-        inside = np.clip(times, _SHORTEST_TIME, _LONGEST_TIME)
+        inside = np.clip(times, area.SHORTEST_TIME, area.LONGEST_TIME)
         missed = np.abs(self.life.cumulative_hazard(inside) - cum_hazards)
         kept = (missed < 1e-4 * cum_hazards + 1e-14) | (inside != times)
-        if (beyond := times > _LONGEST_TIME).any():
-            before, last = self.life.cumulative_hazard([1e-10 * _LONGEST_TIME, _LONGEST_TIME])
+        if (beyond := times > area.LONGEST_TIME).any():
+            before, last = self.life.cumulative_hazard(
+                [1e-10 * area.LONGEST_TIME, area.LONGEST_TIME]
+            )
             # A survival curve that levels off this low has only reached its rounding error.
-            if before >= last > _NEGLIGIBLE_TAIL:
+            if before >= last > area.ROUNDING:
                 kept &= ~beyond
         return inside[kept]
 
@@ -105,7 +110,7 @@ class RiskSet:
         for _ in range(_MOST_HALVINGS):
             cum_hazard = self.life.cumulative_hazard(edges)
             times, weights = quadrature(edges)
-            hazard = (weights * self.life.hazard(times)).reshape(-1, len(_NODES)).sum(axis=1)
+            hazard = (weights * self.life.hazard(times)).reshape(-1, len(area.NODES)).sum(axis=1)
             share = np.exp(-cum_hazard[:-1]) * -np.expm1(-np.diff(cum_hazard))
             error = np.abs(hazard / np.diff(cum_hazard) - 1) * share
             error = np.where(share > 1e-14, np.where(np.isnan(error), share, error), 0)
@@ -122,8 +127,8 @@ class RiskSet:
 
     @cached_property
     def _keeps_its_digits(self) -> bool:
-        """Whether the formula can follow the survival curve far below a chance of 1e-16."""
-        return bool(self._times_at(np.array([100.0])).size)
+        far = self.life.time_at(np.array([area.FAR]))
+        return bool(area.keeps_its_digits(self.life.cumulative_hazard, far)[0])
 
     @np.errstate(all="ignore")
     def with_tail(self, total: float, edges: Floats, end: float) -> float:
@@ -132,22 +137,22 @@ class RiskSet:
             return total
         last, rest = edges[-1], self.at(np.array([end]))[0][0] * end
         power = last * self.life.hazard(last)
-        if not self._keeps_its_digits:
-            before = last * np.exp(-tails.LOOK_BACK / power) if power > 0 else last
-            powers = self.fewest_at_risk * np.array([power, before * self.life.hazard(before)])
-            if np.isnan(whole := tails.with_power_tail(np.array(total), rest, *powers)):
-                raise DataError(f"The mean duration cannot be found: {tails.UNKNOWN_TAIL}")
-            return float(whole)
-        if self.life.time_at(_LATE[-1:])[0] == np.inf and not power > 0:
-            return np.inf
-        if np.isnan(power := self.fewest_at_risk * power):
-            raise self.life.out_of_range()
-        return total + float(tails.exact_tail(rest, power))
+        if exact := self._keeps_its_digits:
+            if self.life.time_at(_LATE[-1:])[0] == np.inf and not power > 0:
+                return np.inf
+            if np.isnan(power):
+                raise self.life.out_of_range()
+        before = last * np.exp(-area.LOOK_BACK / power) if power > 0 else last
+        powers = self.fewest_at_risk * np.array([power, before * self.life.hazard(before)])
+        whole = area.with_tail(np.array(total), rest, powers[0], powers[1], np.array(exact))
+        if np.isnan(whole):
+            raise DataError(f"The mean duration cannot be found: {area.UNKNOWN_TAIL}")
+        return float(whole)
 
     def check_covered_by(self, edges: Floats) -> None:
         """Refuse a test in which failures come at times that no number can hold."""
-        early = edges[0] <= _SHORTEST_TIME and self.life.cdf(edges[0]) > _MOST_MISSED
-        late = edges[-1] >= _LONGEST_TIME and self._still_failing(edges[-1:])
+        early = edges[0] <= area.SHORTEST_TIME and self.life.cdf(edges[0]) > _MOST_MISSED
+        late = edges[-1] >= area.LONGEST_TIME and self._still_failing(edges[-1:])
         # At the end of a bounded support, the last failures can be too close to tell apart.
         crowded = np.isclose(self.life.knots, edges[-1], rtol=1e-9, atol=0).any()
         if crowded and self.life.survival(edges[-1] * (1 + 1e-8)) == 0:
@@ -172,6 +177,6 @@ def _narrow(edges: Floats) -> Floats:
 
 def quadrature(edges: Floats) -> tuple[Floats, Floats]:
     """Return times and weights for ∫ f(t) dt across `edges`: Gauss-Legendre panels in log time."""
-    half = np.log1p(np.diff(edges) / edges[:-1])[:, None] / 2
-    times = edges[:-1, None] * np.exp(half * (1 + _NODES))
-    return times.ravel(), (times * half * _WEIGHTS).ravel()
+    offsets, weights = area.panels(np.log1p(np.diff(edges) / edges[:-1]))
+    times = edges[:-1, None] * np.exp(offsets)
+    return times.ravel(), (times * weights).ravel()

@@ -61,6 +61,7 @@ def sample_size(
     precision: float,
     p: float = 0.1,
     *,
+    t: float | None = None,
     fixed: Known = None,
     level: float = 0.95,
     side: str = "both",
@@ -81,6 +82,9 @@ def sample_size(
         The factor wanted: 1.5 means limits from estimate/1.5 to estimate × 1.5.
     p
         The share failed: 0.1 for the B10 life.
+    t
+        Plan for the reliability R at this time, in place of a quantile. The factor then applies to
+        -log R, which is about the share failed if that is small.
     fixed
         The parameters that will be known, as a dict or a list of names.
     level, side
@@ -104,7 +108,11 @@ def sample_size(
     z = scipy.special.ndtri((1 + level) / 2 if both else level)
     if z <= 0:
         raise DataError("A one-sided level must be above 0.5.")
-    judge, schemes = Judge(model, truth, "quantile", fixed, p), schemes_by_group(model, scheme)
+    criterion, share = ("quantile", p) if t is None else ("reliability", None)
+    judge, schemes = (
+        Judge(model, truth, criterion, fixed, share, t),
+        schemes_by_group(model, scheme),
+    )
     arms = [Arm(judge, model.schedules[group], own) for group, own in schemes.items()]
     sizes, wanted = np.array([own.n for own in schemes.values()]), (np.log(precision) / z) ** 2
 

@@ -12,7 +12,7 @@ from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats, Integers
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.models.lifetime import Lifetime
-from sspalt_lib.models.mechanisms import Schedule
+from sspalt_lib.models.schedule import Schedule
 from sspalt_lib.models.stress_model import StressModel
 from sspalt_lib.planning.expectations import information_of
 from sspalt_lib.planning.optimal import Judge

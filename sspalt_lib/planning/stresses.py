@@ -27,6 +27,7 @@ def optimal_stresses(
     criterion: Criterion = "D",
     p: float | None = None,
     *,
+    t: float | None = None,
     fixed: Known = None,
     highest: float | None = None,
     lowest: float | None = None,
@@ -46,7 +47,7 @@ def optimal_stresses(
         groups `"low"`, `"high"` and perhaps `"middle"`.
     scheme
         How each group is run. Its `n` is the number of units in all.
-    criterion, p, fixed
+    criterion, p, t, fixed
         As in `optimal_change_times`.
     highest, lowest
         The harshest and the mildest stress allowed. If left out, they are the model's stress that
@@ -71,10 +72,11 @@ def optimal_stresses(
     """
     from scipy.optimize import minimize_scalar
 
-    if not isinstance(model, CumulativeExposure) or len(model.laws.each) > 1:
+    if not isinstance(model, CumulativeExposure) or model.laws.each[1:] or model.factor_slopes:
         raise DataError(
             "Stresses can be chosen for CumulativeExposure with one kind of stress. With several, "
-            "give the model a group for each candidate, and use optimal_allocation."
+            "or a factor, give the model a group for each candidate, and use "
+            "optimal_allocation."
         )
     total, (law,) = checked_scheme(scheme).n, model.laws.each
     lowest, highest = _range(model, lowest, highest)
@@ -89,13 +91,15 @@ def optimal_stresses(
     def judged(position: float) -> tuple[Judge, list[Arm]]:
         names = ["low", "middle", "high"] if len(lows) == 3 else ["low", "high"]
         profile = {name: StepProfile([v]) for name, v in zip(names, levels(position), strict=True)}
-        judge = Judge(replace(model, profile=profile), truth, criterion, fixed, p)
+        judge = Judge(replace(model, profile=profile), truth, criterion, fixed, p, t)
         return judge, [Arm(judge, schedule, scheme) for schedule in judge.model.schedules.values()]
 
     widest, (*_, top) = judged(0.0)
 
     def best(position: float) -> tuple[Floats, float]:
-        arms = [Arm(widest, widest.model.held_at(v), scheme) for v in levels(position)[:-1]]
+        arms = [
+            Arm(widest, widest.model.life_at(v).schedule, scheme) for v in levels(position)[:-1]
+        ]
         return best_shares(widest, [total * arm.per_unit for arm in (*arms, top)], lows, held)
 
     values = np.array([best(position)[1] for position in _GRID])

@@ -18,10 +18,9 @@ def acceleration_factors(model: StressModel, stress: Any) -> Linear:
     causes = space.causes if model.per_cause else space.causes[:1]
     weights = np.zeros((len(stresses), len(causes), len(space.names)))
     offsets = np.zeros(weights.shape[:2])
-    for i, schedule in enumerate(map(model.held_at, stresses)):
-        offsets[i] = schedule.log_factors(np.zeros(schedule.design.shape[1]))[0]
+    for i, life in enumerate(map(model.life_at, stresses)):
         for j, cause in enumerate(causes):
-            weights[i, j, cause.stress] = schedule.design[0]
+            weights[i, j], offsets[i, j] = life.log_acceleration(cause)
     index = pd.Index(stresses, name="stress", tupleize_cols=False)
     if model.per_cause:
         index = pd.MultiIndex.from_product(

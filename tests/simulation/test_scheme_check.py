@@ -36,3 +36,29 @@ def test_the_bootstrap_refuses_to_repeat_another_test(wrong, message):
     result = ss.fit(model, ss.simulate(model, {"scale": 4, "slope": -0.5}, schemes, seed=1))
     with pytest.raises(ss.DataError, match=message):
         result.conf_int(method="bootstrap", scheme=schemes | wrong)
+
+
+@pytest.mark.parametrize(
+    ("ran", "given"),
+    [
+        (ss.Hybrid(60, 10, 1000), ss.TypeI(60, 1000)),
+        (ss.TypeII(60, 10), ss.TypeI(60, 1000)),
+        (ss.ProgressiveTypeII(60, [5] * 10), ss.TypeII(60, 10)),
+        (ss.TypeII(12, 10, group_size=5), ss.TypeII(60, 10)),
+        (ss.TypeII(60, 10), ss.TypeII(12, 10, group_size=5)),
+        (ss.TypeII(60, 10), ss.ProgressiveTypeII(60, [50] + [0] * 9)),
+        (ss.TypeII(60, 10), ss.TypeIIProgressiveHybrid(60, [0] * 9 + [50], 1000)),
+        (ss.ProgressiveTypeI(60, [100, 1000], [30]), ss.TypeI(60, 1000)),
+    ],
+    ids=repr,
+)
+def test_a_scheme_must_keep_on_test_the_units_that_the_data_did(ran, given):
+    result = ss.fit(ss.Exponential(), ss.simulate(ss.Exponential(), {"scale": 800}, ran, seed=1))
+    with pytest.raises(ss.DataError, match=r"would have \d+ units on test after time"):
+        result.conf_int(method="bootstrap", scheme=given)
+
+
+def test_one_lost_unit_earns_a_warning_and_not_a_refusal():
+    result = ss.fit(ss.Exponential(), ss.LifeData([1, 2, 3, 9], [0, 1, 1, 0], [1, 4, 4, 1]))
+    with pytest.warns(UserWarning, match="would have 2 units on test after time 3, where the data"):
+        result.conf_int(method="bootstrap", scheme=ss.TypeI(10, 9), resamples=50, seed=1)

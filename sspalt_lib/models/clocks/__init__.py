@@ -1,1 +1,1 @@
-"""Clocks that plain steps cannot describe: ramps, and laws with a factor that has no slope."""
+"""Clocks that plain steps cannot describe: ramps, known factors, and many histories at once."""

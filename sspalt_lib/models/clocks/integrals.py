@@ -72,7 +72,8 @@ class _Exponential(Integral):
 
     @cached_property
     def _slope(self) -> Floats:
-        return -(self.rate != 0 if self._doubling else self.rate).astype(float) / self.laws.spans
+        rate = (self.rate != 0 if self._doubling else self.rate).astype(float)
+        return -self.laws.by_slope(rate) / self.laws.spans
 
     def prepare(self, time: Floats) -> tuple[Floats, ...]:
         return (np.log1p(self._doubling * time) if self._doubling else time,)
@@ -108,7 +109,7 @@ class _PowerFromZero(Integral):
 
     def moments(self, stress: Floats, prepared: Sequence[Floats]) -> Moments:
         time, design = prepared
-        slope = ((self.rate != 0) / -self.laws.spans).astype(time.dtype)
+        slope = (self.laws.by_slope(self.rate != 0) / -self.laws.spans).astype(time.dtype)
         # With a power of -1 or less, a unit would wear out in no time at all.
         power = 1 + slope @ stress
         share = np.where(power > 0, 1 / power, np.nan)[None]
@@ -128,7 +129,7 @@ class _Quadrature(Integral):
     @cached_property
     def _doubling(self) -> float:
         moving = zip(self.laws.each, self.start, self.rate, strict=True)
-        rates = [rate / (own + law.origin) for law, own, rate in moving if law.name != "log-linear"]
+        rates = [rate / (own + law.origin) for law, own, rate in moving if law.has_a_zero]
         return float(max(rates, key=abs))
 
     def prepare(self, time: Floats) -> tuple[Floats, ...]:

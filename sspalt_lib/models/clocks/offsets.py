@@ -12,7 +12,8 @@ import numpy as np
 
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.distributions.kernels import Kernels
-from sspalt_lib.models.mechanisms import Derivatives, FasterClock, Schedule
+from sspalt_lib.models.mechanisms import Derivatives, FasterClock
+from sspalt_lib.models.schedule import Schedule
 
 
 def _with_one(working: Floats) -> Floats:
@@ -47,11 +48,13 @@ class OffsetSchedule(Schedule):
     @cached_property
     def widened(self) -> Schedule:
         """The same steps, with the offsets as the last column of the design."""
-        return Schedule(self.change_times, np.column_stack([self.design, self.offsets]))
+        return Schedule(
+            self.change_times, np.column_stack([self.design, self.offsets]), period=self.period
+        )
 
     def log_factors(self, stress: Floats) -> Floats:
         return self.widened.log_factors(_with_one(stress))
 
     def first_steps(self, change_times: Floats) -> Schedule:
-        steps = len(change_times) + 1
-        return OffsetSchedule(change_times, self.design[:steps], self.offsets[:steps])
+        design = super().first_steps(change_times).design
+        return OffsetSchedule(change_times, design, self.offsets[: len(design)])

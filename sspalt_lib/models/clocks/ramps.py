@@ -1,6 +1,6 @@
 """A clock whose speed changes all the time: a ramp, and then perhaps a hold at its limit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import combinations_with_replacement
@@ -13,7 +13,8 @@ from sspalt_lib.core.errors import DataError
 from sspalt_lib.distributions.inversion import invert
 from sspalt_lib.distributions.kernels import Kernels
 from sspalt_lib.models.clocks.integrals import Integral, Moments
-from sspalt_lib.models.mechanisms import Base, Derivatives, FasterClock, Schedule
+from sspalt_lib.models.mechanisms import Derivatives, FasterClock
+from sspalt_lib.models.schedule import Schedule
 
 
 def _total(*factors: Floats) -> Floats:
@@ -21,23 +22,8 @@ def _total(*factors: Floats) -> Floats:
     return np.einsum(",".join(["...rb"] * len(factors)) + "->...b", *factors)
 
 
-class _RampClock(FasterClock):
-    def on_test(
-        self, base: Base, t: Floats, schedule: Any, stress: Floats
-    ) -> tuple[Floats, Floats]:
-        age, log_factor = schedule.age(stress, t)
-        cum_hazard, log_hazard = base(age)
-        return cum_hazard, log_hazard + log_factor
-
-    def time_on_test(
-        self,
-        base: Base,
-        inverse: Callable[[Floats], Floats],
-        cum_hazard: Floats,
-        schedule: Any,
-        stress: Floats,
-    ) -> Floats:
-        return invert(partial(schedule.age, stress), inverse(cum_hazard))
+class MomentClock(FasterClock):
+    """The likelihood for a schedule that gives each row's age with its `Moments`."""
 
     def prepare(
         self, schedule: Any, time: Floats, failed: Floats, exits: Floats
@@ -84,12 +70,15 @@ class RampSchedule(Schedule):
     """Step 1 is the ramp, whose row of the design is not used. Step 2, if any, is the hold."""
 
     ramp: Integral
-    clock = _RampClock()
+    clock = MomentClock()
     ramped = True
 
     @cached_property
-    def stressed(self) -> Booleans:
-        return np.ones(len(self.design), dtype=bool)
+    def acting(self) -> Booleans:
+        laws = self.ramp.laws
+        with np.errstate(divide="ignore"):
+            on_ramp = (laws.design(self.ramp.start) != 0) | laws.by_slope(self.ramp.rate != 0)
+        return np.vstack([on_ramp, self.design[1:] != 0])
 
     def first_steps(self, change_times: Floats) -> Schedule:
         raise DataError(
@@ -124,11 +113,15 @@ class RampSchedule(Schedule):
         return Moments(age, design[:, None, None] + share * gap, covariance)
 
     def age(self, stress: Floats, t: Floats) -> tuple[Floats, Floats]:
-        """Return the age at each time and the log factor there, for one set of parameters."""
-        time = np.clip(np.ravel(t), 1e-300, 1e305)[None]
-        age = self.moments(np.repeat(stress[:, None], time.size, axis=1), self.split(time)).age
+        shape = np.broadcast_shapes(np.shape(t), stress.shape[1:])
+        time = np.clip(np.broadcast_to(t, shape).ravel(), 1e-300, 1e305)[None]
+        each = np.array([np.broadcast_to(parameter, shape).ravel() for parameter in stress])
+        age = self.moments(each, self.split(time)).age
         design, offset = self.log_factor_parts(time)
-        log_factor = np.tensordot(stress, design, 1) + offset
+        log_factor = (design * each[:, None]).sum(axis=0) + offset
         # Where the factor overflows, so does the age.
         age = np.where(np.isnan(age) & (log_factor > 700) & (time > 1), np.inf, age)
-        return np.where(t > 0, age.reshape(np.shape(t)), 0.0), log_factor.reshape(np.shape(t))
+        return np.where(t > 0, age.reshape(shape), 0.0), log_factor.reshape(shape)
+
+    def time_at_age(self, stress: Floats, age: Floats) -> Floats:
+        return invert(partial(self.age, stress), age)
