@@ -44,6 +44,7 @@ from sspalt_lib.distributions.families import (
     Lomax,
     Weibull,
 )
+from sspalt_lib.distributions.limited import LimitedFailures
 from sspalt_lib.fitting.fit import fit
 from sspalt_lib.fitting.no_failures import LowerBound, zero_failure_bound
 from sspalt_lib.fitting.result import FitResult
@@ -125,6 +126,7 @@ __all__ = [
     "LifeData",
     "Lifetime",
     "LikelihoodRatio",
+    "LimitedFailures",
     "Lindley",
     "LogLogistic",
     "Lognormal",

@@ -35,7 +35,8 @@ INTERNAL = {
     *["space", "schedules", "schedule", "mechanism", "stress_parameters", "free_factors"],
     *["symbolic_factors", "with_change_times", "limit_advice", "rule", "draw", "chance"],
     *["from_working", "hazards_by_cause", "time_at", "out_of_range", "experiment"],
-    *["held_at", "listed_stresses", "thermal_slopes", "mechanism_on", "laws", "inference"],
+    *["life_at", "listed_stresses", "thermal_slopes", "mechanism_on", "laws", "inference"],
+    *["factor_slopes", "ramped", "stress_of_step", "determined_by", "can_join", "rise"],
     *["with_domains", "working", "warn_of_slips", "knots", "warned", "ends", "anchor"],
 }
 # Readers get these from a function, and never make one.
