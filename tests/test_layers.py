@@ -12,7 +12,7 @@ PACKAGE = TESTS.parent / "sspalt_lib"
 LAYERS = [
     *["core", "distributions", "models", "symbolic", "censoring", "data", "likelihood"],
     *["quantities", "simulation", "intervals", "fitting", "bayes", "diagnostics", "studies"],
-    *["planning", "papers", "display", "teaching", "cli"],
+    *["planning", "papers", "display", "reporting", "teaching", "cli"],
 ]
 PICTURES = {"matplotlib", "ipywidgets", "IPython", "PIL"}
 
@@ -32,7 +32,7 @@ def _allowed(layer, below, package, part=None, *_):
     if package in PICTURES:
         return layer == "display"
     if package == "sspalt_lib":
-        return part in below and (part != "display" or layer == "display")
+        return part in below and (part != "display" or layer in ("display", "reporting"))
     return package not in ("", "tools", "tests")
 
 
@@ -57,7 +57,7 @@ def test_importing_the_library_leaves_the_slow_modules_for_later():
     code = "import sys, sspalt_lib; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     slow = {"scipy.special", "scipy.optimize", "scipy.stats", "scipy.linalg", "scipy.integrate"}
-    slow |= {"sspalt_lib.papers", "sspalt_lib.data.reading"}
+    slow |= {"sspalt_lib.papers", "sspalt_lib.reporting", "sspalt_lib.data.reading"}
     assert loaded & {*slow, "emcee", "joblib", "matplotlib", "openpyxl", "tqdm"} == set()
 
 

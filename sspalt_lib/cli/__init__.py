@@ -4,15 +4,17 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 
-from sspalt_lib.cli import assign, chapters, console, fit, mark, reproduce
+from sspalt_lib.cli import console
 from sspalt_lib.cli.voice import CommandVoice
 from sspalt_lib.core.errors import DataError, NotEstimableError
 from sspalt_lib.core.wording import speaking
 
 # Each has `add_to(subparsers)`, whose parser sets `run` to a function of the parsed arguments.
-COMMANDS = (fit, reproduce, chapters, assign, mark)
+# They are imported late, since the page needs only the spelling of the options.
+COMMANDS = ("fit", "reproduce", "chapters", "assign", "mark")
 
 REFUSED = 1
 NOT_ESTIMABLE = 3  # argparse takes 2 for a command that it cannot parse.
@@ -49,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"sspalt {version('sspalt-lib')}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
-        command.add_to(subparsers)
+        import_module(f"{__name__}.{command}").add_to(subparsers)
     return parser
 
 

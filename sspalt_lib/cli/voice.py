@@ -1,13 +1,16 @@
-"""How messages name settings on the command line."""
+"""How settings are spelt on the command line."""
 
+import re
 import shlex
 from collections.abc import Mapping
 from typing import Any
 
 from sspalt_lib.core.wording import Voice
 
-_OPTIONS = {"fixed": "fix", "columns": "column"}
-_PLACEHOLDERS = {"columns": "HEADING", "profiles": "FILE", "sheet": "NAME", "encoding": "NAME"}
+_OPTIONS = {"fixed": "fix", "columns": "column", "profiles_columns": "profiles-column"}
+_PLACEHOLDERS = {"columns": "HEADING", "profiles_columns": "HEADING", "profiles": "FILE"}
+_PLACEHOLDERS |= dict.fromkeys(["sheet", "profiles_sheet", "encoding"], "NAME")
+_LIKE_AN_OPTION = re.compile(r"'?-(?!\d*\.?\d*$)")
 
 
 class CommandVoice(Voice):
@@ -19,7 +22,14 @@ class CommandVoice(Voice):
         return "--" + _OPTIONS.get(setting, setting).replace("_", "-")
 
     def choice(self, setting: str, value: Any) -> str:
-        return " ".join([self.name(setting), *_words(value, _PLACEHOLDERS.get(setting, "VALUE"))])
+        if setting == "repeat" and value is False:
+            return "--hold"
+        option, words = self.name(setting), _words(value, _PLACEHOLDERS.get(setting, "VALUE"))
+        if any(map(_LIKE_AN_OPTION.match, words)):
+            return " ".join(f"{option}={word}" for word in words)
+        if setting == "distribution":
+            return " ".join(f"{option} {word}" for word in words)
+        return " ".join([option, *words])
 
     def advice(self, settings: Mapping[str, Any]) -> str:
         return "give " + " ".join(self.choice(*each) for each in settings.items())
@@ -38,4 +48,4 @@ def _words(value: Any, placeholder: str) -> list[str]:
         ]
     if isinstance(value, list | tuple):
         return [word for entry in value for word in _words(entry, placeholder)]
-    return [f"{value:.12g}" if isinstance(value, float) else shlex.quote(str(value))]
+    return [str(value).removesuffix(".0") if isinstance(value, float) else shlex.quote(str(value))]

@@ -6,7 +6,7 @@ said beforehand, with `speaking`, who will read it. So no such message can be a 
 
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any, Literal
 
@@ -28,6 +28,20 @@ class Voice:
         return "pass " + ", ".join(self.choice(*each) for each in settings.items())
 
 
+class _Renamed(Voice):
+    def __init__(self, voice: Voice, names: Mapping[str, str]) -> None:
+        self.voice, self.names, self.place = voice, names, voice.place
+
+    def name(self, setting: str) -> str:
+        return self.voice.name(self.names.get(setting, setting))
+
+    def choice(self, setting: str, value: Any) -> str:
+        return self.voice.choice(self.names.get(setting, setting), value)
+
+    def advice(self, settings: Mapping[str, Any]) -> str:
+        return self.voice.advice({self.names.get(n, n): value for n, value in settings.items()})
+
+
 _PYTHON = Voice()
 _voice = ContextVar("voice", default=_PYTHON)
 
@@ -40,6 +54,11 @@ def speaking(voice: Voice) -> Iterator[None]:
         yield
     finally:
         _voice.reset(token)
+
+
+def renaming(**names: str) -> AbstractContextManager[None]:
+    """Call some settings by other names inside the block, as for a second file's `sheet`."""
+    return speaking(_Renamed(_voice.get(), names))
 
 
 def named(setting: str) -> str:
@@ -84,5 +103,5 @@ def _literal(value: Any) -> str:
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_literal, value)) + "]"
     if isinstance(value, float):
-        return f"{value:.12g}"
+        return str(value).removesuffix(".0")
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else str(value)

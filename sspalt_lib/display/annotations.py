@@ -4,9 +4,15 @@ from collections.abc import Iterable
 from textwrap import wrap
 from typing import Any
 
+import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from sspalt_lib.display.look import COLOURS
+
+_MOST_LEGEND_ROWS = 4
 
 
 def mark_changes(ax: Axes, times: Iterable[float], label: str | None = "stress raised") -> None:
@@ -80,6 +86,25 @@ def legend(ax: Axes, columns: int = 3, **options: Any) -> None:
     above = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2, "borderpad": 0.2}
     heading = {"alignment": "left", "title_fontproperties": {"weight": "bold"}}
     ax.legend(**{"ncols": columns, **above, **heading, **options})
+
+
+def legend_that_fits(ax: Axes, columns: int) -> None:
+    """Add a legend in as many columns as fit, up to `columns`; none if it would crowd the panel."""
+    labels = ax.get_legend_handles_labels()[1]
+    font = FontProperties(size=rcParams["legend.fontsize"])
+    around = font.get_size_in_points() * (
+        rcParams["legend.handlelength"]
+        + rcParams["legend.handletextpad"]
+        + rcParams["legend.columnspacing"]
+    )
+    room = 1.08 * ax.bbox.width * 72 / ax.figure.dpi
+    shown = labels[: columns * _MOST_LEGEND_ROWS]
+    widths = [text_to_path.get_text_width_height_descent(text, font, False)[0] for text in shown]
+    for count in range(min(columns, len(labels)), 0, -1):
+        if len(labels) > count * _MOST_LEGEND_ROWS:
+            return
+        if sum(max(column) + around for column in np.array_split(widths, count)) <= room:
+            return legend(ax, count)
 
 
 def as_text(name: object) -> str:

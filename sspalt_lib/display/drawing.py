@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from html import escape
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -15,7 +16,7 @@ from PIL import Image
 
 from sspalt_lib.core.checks import positive, whole
 from sspalt_lib.display.look import WIDTH, book_look
-from sspalt_lib.display.svg import DPI, Piece, PieceRenderer
+from sspalt_lib.display.svg import CLOSE, DPI, Piece, PieceRenderer
 
 PNG_DPI = 160
 Values = Mapping[str, Any]
@@ -27,6 +28,14 @@ class Frame:
 
     pieces: list[Piece]
     readout: str
+
+
+def inline_svg(frame: Frame, height: float, alt: str) -> str:
+    """Return a frame as an element of a page that defines the book's hues."""
+    shapes = "".join(tags + inside + CLOSE for tags, inside in frame.pieces)
+    box = f"0 0 {WIDTH * DPI:.0f} {height * DPI:.0f}"
+    label = f'role="img" aria-label="{escape(alt)}"'
+    return f'<svg class="sspalt-figure" viewBox="{box}" {label}>{shapes}</svg>'
 
 
 class Drawing:

@@ -7,20 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.diagnostics.kaplan_meier import rows_of
-from sspalt_lib.diagnostics.pictures import observed
-from sspalt_lib.diagnostics.pictures.picture import span
 from sspalt_lib.diagnostics.residuals import cox_snell_residuals
 from sspalt_lib.diagnostics.turnbull import model_free_curve
-from sspalt_lib.display.annotations import as_text, legend, mark_changes
+from sspalt_lib.display import observed, scales
+from sspalt_lib.display.annotations import as_text, legend_that_fits, mark_changes
 from sspalt_lib.display.look import COLOURS, CYCLE
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.models.lifetime import Lifetime
+from sspalt_lib.quantities.curve import Quantiles
 
-_MOST_IN_LEGEND = 9
+_LONGEST_NAME = 22
 
 
 def survival_plot(ax: Axes, result: FitResult) -> None:
@@ -43,9 +42,10 @@ def survival_plot(ax: Axes, result: FitResult) -> None:
     for (group, label, life), (colour, _) in zip(groups, _styles()):
         alone = len(groups) == 1
         end = data.time[rows_of(data, group)].max()
-        steps, start, level = observed.estimate(result, group, life)
+        steps, start, surviving = observed.estimate(result, group, life)
+        steps = steps.iloc[observed.thinned(np.arange(len(steps)))[0]]
         time = np.r_[start, steps["time"], end]
-        survival, lower, upper = (_held(level, steps[name]) for name in observed.CURVES)
+        survival, lower, upper = (_held(surviving, steps[name]) for name in observed.CURVES)
         style: dict[str, Any] = {"color": COLOURS["ink"] if alone else colour}
         method = "Turnbull" if "after" in steps else "Kaplan–Meier"
         style["label"] = method if alone else None
@@ -64,7 +64,7 @@ def survival_plot(ax: Axes, result: FitResult) -> None:
         ax.plot(grid, life.survival(grid), color=colour, label="fitted" if alone else label)
     mark_changes(ax, _changes(result), label="stress changed")
     ax.set(xlim=(0, None), ylim=(0, 1.02), xlabel="Time on test", ylabel="Share still working")
-    _legend(ax)
+    legend_that_fits(ax, 4)
 
 
 def probability_plot(ax: Axes, result: FitResult) -> None:
@@ -87,21 +87,65 @@ def probability_plot(ax: Axes, result: FitResult) -> None:
     at_use = Lifetime(result.model, result.params, at_use=True)
     reach = []
     for (group, label, life), (colour, marker) in zip(groups, _styles()):
-        steps, _, level = observed.estimate(result, group, life)
-        time, share = observed.plotting_positions(steps, result, level)
+        steps, _, surviving = observed.estimate(result, group, life)
+        time, share = observed.thinned(*observed.plotting_positions(steps, result, surviving))
         age, height = at_use.time_at(life.cumulative_hazard(time)), at_use.quantile(share)
         ax.plot(age, height, marker, color=colour, markersize=4.5, label=label or "failures")
         reach += [*age, *height]
-    ends = span(reach or at_use.quantile([0.1, 0.9]).tolist())
+    ends = scales.span(reach or at_use.quantile([0.1, 0.9]).tolist())
     ax.plot(ends, ends, color=COLOURS["ink"], linewidth=1.2, label="fitted", zorder=1.8)
-    ax.set(xscale="log", yscale="log", xlim=ends, ylim=ends)
-    ax.set(xlabel="Equivalent age at use stress", ylabel="Share failed")
-    ticks = observed.spaced_percentages(at_use, ends)
-    ax.set_yticks(list(ticks), list(ticks.values()))
-    ax.set_yticks([], minor=True)
-    _label_ages(ax, ends)
-    ax.grid(axis="y")
-    _legend(ax)
+    scales.probability_paper(ax, at_use, ends, ends)
+    ax.set_xlabel("Equivalent age at use stress")
+    legend_that_fits(ax, 4)
+
+
+def levels_plot(ax: Axes, result: FitResult, level: float = 0.95) -> None:
+    """Draw a probability plot with a line for each stress level, and a band at use stress.
+
+    Each group's failures stand at their times on test. Under a constant stress the fitted lines
+    are straight and parallel, so a group whose points have another slope speaks against the model.
+    A change of stress bends a line. The band holds pointwise log-Wald limits at `level`.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> fluid = ss.datasets.load("insulating_fluid")
+    >>> model = ss.CumulativeExposure(ss.Weibull(), fluid.profile, 20, "inverse-power")
+    >>> levels_plot(ax := Figure().subplots(), ss.fit(model, fluid.data))
+    >>> ax.get_legend_handles_labels()[1][-3:]
+    ['38', 'in use', '95% limits']
+    """
+    groups = list(_groups(result))
+    at_use = Lifetime(result.model, result.params, at_use=True)
+    stressed = bool(result.stress_model.stress_parameters)
+    times, heights = [], at_use.quantile([0.05, 0.5]).tolist()
+    for (group, label, life), (colour, marker) in zip(groups, _styles()):
+        steps, _, surviving = observed.estimate(result, group, life)
+        time, share = observed.thinned(*observed.plotting_positions(steps, result, surviving))
+        height = at_use.quantile(share)
+        # A group with no failures has only its line to show in the legend.
+        style = {"marker": marker, "linestyle": "", "markersize": 4} if time.size else {"lw": 1.3}
+        ax.plot(time, height, color=colour, label=label or "failures", **style)
+        times, heights = [*times, *time], [*heights, *height]
+
+    ends = scales.span(heights)
+    ages = np.geomspace(*ends, 60)
+    cumulative_hazards = at_use.cumulative_hazard(ages)
+    inside = (cumulative_hazards > 1e-12) & (cumulative_hazards < 25)
+    ages, cumulative_hazards = ages[inside], cumulative_hazards[inside]
+    for (_, _, life), (colour, _) in zip(groups if stressed else [], _styles()):
+        ax.plot(life.time_at(cumulative_hazards), ages, color=colour, linewidth=1.3)
+    label = "in use" if stressed else "fitted"
+    ax.plot(ages, ages, "--", color=COLOURS["ink"], linewidth=1.3, label=label)
+    quantiles = Quantiles(result.stress_model, -np.expm1(-cumulative_hazards))
+    _, low, high = result.inference(quantiles).table(level).to_numpy().T
+    band = {"color": COLOURS["ink"], "alpha": 0.15, "linewidth": 0}
+    ax.fill_betweenx(ages, low, high, label=f"{100 * level:g}% limits", **band)
+    # The band may be vast, so the axis makes room for only a little of it.
+    reach = [*times, ages[0], ages[-1], *np.fmin(high[-1:], 3 * ages[-1])]
+    scales.probability_paper(ax, at_use, scales.span(reach), ends)
+    ax.set_xlabel("Time")
+    legend_that_fits(ax, 3 if len(groups) < 5 else 5)
 
 
 def residual_plot(ax: Axes, result: FitResult) -> None:
@@ -131,13 +175,14 @@ def residual_plot(ax: Axes, result: FitResult) -> None:
     ends = (0, max(ax.get_xlim()[1], ax.get_ylim()[1]))
     ax.plot(ends, ends, color=COLOURS["ink"], linewidth=1.2, label="perfect fit", zorder=1.8)
     ax.set(xlim=ends, ylim=ends, xlabel="Cox–Snell residual", ylabel="Observed cumulative hazard")
-    _legend(ax)
+    legend_that_fits(ax, 4)
 
 
 def _groups(result: FitResult) -> Iterator[tuple[str | None, str | None, Lifetime]]:
     """Yield the name, label and fitted life of each group that has units."""
     for group, life in observed.tested_groups(result):
-        yield group, group and as_text(group), life
+        short = group and (group if len(group) <= _LONGEST_NAME else f"{group[:_LONGEST_NAME]}…")
+        yield group, short and as_text(short), life
 
 
 def _changes(result: FitResult) -> list[float]:
@@ -149,25 +194,7 @@ def _styles() -> Iterator[tuple[str, str]]:
     return zip(cycle(CYCLE), cycle("os^Dv"))
 
 
-def _held(level: float, values: pd.Series) -> Floats:
-    """Extend a step function that starts at `level` to the start and the end of the test."""
-    started = np.append(level, values)
+def _held(first: float, values: pd.Series) -> Floats:
+    """Extend a step function that starts at `first` to the start and the end of the test."""
+    started = np.append(first, values)
     return np.append(started, started[-1])
-
-
-def _label_ages(ax: Axes, ends: tuple[float, float]) -> None:
-    """Label few enough ages to fit on a narrow panel. Matplotlib would label every minor tick."""
-    ax.xaxis.set_minor_formatter(NullFormatter())
-    ratio, short = ends[1] / ends[0], ends[0] > 0.01 and ends[1] < 10_000
-    if ratio > 300:
-        return
-    ticks = LogLocator(subs=(1, 2, 5) if short or ratio < 20 else (1, 3))
-    ax.xaxis.set_major_locator(ticks if ratio > 6.5 else MaxNLocator(5, steps=[1, 2, 5]))
-    plain = ends[0] > 1e-4 and ends[1] < 1e6
-    style = ",.10g" if plain else ".4g"
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda age, _: format(age, style)))
-
-
-def _legend(ax: Axes) -> None:
-    if len(ax.get_legend_handles_labels()[0]) <= _MOST_IN_LEGEND:
-        legend(ax, columns=4)

@@ -1,18 +1,27 @@
 """What a careful statistician would say about a fit, each time with what to do about it."""
 
+from typing import Any
+
 import numpy as np
 
 from sspalt_lib.core.arrays import Booleans
+from sspalt_lib.core.wording import advice, by_place
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.likelihood.likelihood import Likelihood
 from sspalt_lib.likelihood.peaks import Peaks
+from sspalt_lib.models.exposure import CumulativeExposure
+from sspalt_lib.models.parameters import Parameters
+from sspalt_lib.models.profiles import parts_of
 from sspalt_lib.models.stress_model import StressModel
+from sspalt_lib.quantities.stress import acceleration_factors
 
 # A peak that is lower by less than this fits the data about as well.
 _CLOSE_RIVAL = 3.0
 # Below these counts, 95% log-Wald limits cover about 90% of the time or less.
 _FEW_IN_ALL = 10
 _FEW_AT_A_STRESS = 5
+_SHAPES_DIFFER = 0.01
+_MOST_STRESSES = 20
 
 
 def pooled_groups(model: StressModel, data: LifeData) -> list[str]:
@@ -23,10 +32,53 @@ def pooled_groups(model: StressModel, data: LifeData) -> list[str]:
     if len(groups) < 2:
         return []
     listing = ", ".join(map(repr, groups[:4])) + (", ..." if len(groups) > 4 else "")
+    remedy = by_place(
+        "give each its own profile",
+        f"{advice(model='ce', use_stress=...)}, which takes each name as a constant stress",
+    )
     return [
-        f"The groups are pooled, as if all had the same stress: {listing}. If they did not, give "
-        "each its own profile: on the command line, --model ce with --use-stress takes each name "
-        "as a constant stress. If they did, leave the group column out."
+        f"The groups are pooled, as if all had the same stress: {listing}. If they did not, "
+        f"{remedy}. If they did, leave the group column out."
+    ]
+
+
+def tested_stresses(model: StressModel) -> list[Any]:
+    """Return the stresses on test other than that in use, or a selection if they are many."""
+    if not isinstance(model, CumulativeExposure):
+        return []
+    tested = {stress for profile in model.profiles.values() for stress in profile.stresses}
+    # A ramp may start at zero, where nothing ages.
+    usable = sorted(
+        stress
+        for stress in tested - {model.use_stress}
+        if all(
+            v or law.name != "inverse-power" for law, v in zip(model.laws.each, parts_of(stress))
+        )
+    )
+    return usable[:: 1 + len(usable) // (_MOST_STRESSES + 1)]
+
+
+def longer_life_on_test(model: StressModel, params: Parameters) -> list[str]:
+    """Notice an accelerated test that, by its fit, slowed ageing down at every stress."""
+    if not (stresses := tested_stresses(model)):
+        return []
+    factors = acceleration_factors(model, stresses)
+    if (factors.natural(factors.values(model.space.working(params)[:, None]).T) >= 1).any():
+        return []
+    return [
+        "By this fit, units last longer on test than in use. Check the use stress and its unit, "
+        "and the sign of any fixed slope."
+    ]
+
+
+def shapes_differ(p_value: float) -> list[str]:
+    """Notice that the test of a common shape speaks against the model."""
+    if p_value >= _SHAPES_DIFFER:
+        return []
+    return [
+        f"The groups do not seem to share one shape (p = {p_value:.2g}), as the model assumes. "
+        "Look for another way of failing at some stress, and check that each unit was held at "
+        "one stress."
     ]
 
 
@@ -47,7 +99,8 @@ def rival_peaks(peaks: Peaks) -> list[str]:
     ):
         notes.append(
             f"The likelihood has another peak, only {gap:.2g} lower in log-likelihood, and the "
-            "limits take no account of it. Compare the fits in other_peaks before you choose."
+            "limits take no account of it. "
+            + by_place("Compare the fits in other_peaks before you choose.", "Check the plots.")
         )
     if peaks.spike:
         notes.append(
@@ -61,9 +114,7 @@ def few_failures(likelihood: Likelihood, free: Booleans) -> list[str]:
     """Notice that normal limits, which need a large sample, rest on a small one."""
     model = likelihood.model
     counts = np.concatenate(list(likelihood.failures.values()), axis=1)[..., 0]
-    design = np.vstack([schedule.design for schedule in model.schedules.values()])
-    ramped = any(schedule.ramped for schedule in model.schedules.values())
-    levels, level_of = np.unique(design, axis=0, return_inverse=True)
+    ramped, level_of = model.ramped, model.stress_of_step
     for cause, own in zip(model.space.causes, counts, strict=True):
         source = "" if cause.name is None else f" from the cause {cause.name!r}"
         least = (0, _FEW_AT_A_STRESS, _FEW_IN_ALL)[min(free[cause.indices].sum(), 2)]
@@ -72,7 +123,7 @@ def few_failures(likelihood: Likelihood, free: Booleans) -> list[str]:
         if (needed := int(free[cause.stress].sum())) and not ramped:
             at_level = np.bincount(level_of, own if model.per_cause else counts.sum(axis=0))
             # Each stress parameter needs failures at one more stress.
-            weakest = np.sort(at_level)[: max(len(levels) - needed, 1)].sum()
+            weakest = np.sort(at_level)[: max(len(at_level) - needed, 1)].sum()
             if weakest < _FEW_AT_A_STRESS:
                 where = "at one of the stresses" if model.free_factors else "at the other stresses"
                 return [_poor_coverage(weakest, f"{source * model.per_cause} {where}")]

@@ -1,12 +1,16 @@
 """Maximum likelihood for one data set."""
 
+from contextlib import suppress
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from sspalt_lib.core.arrays import Booleans, Floats
-from sspalt_lib.core.errors import NotEstimableError, warn
+from sspalt_lib.core.errors import DataError, NotEstimableError, warn
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.fitting import cautions
 from sspalt_lib.fitting.result import FitResult
+from sspalt_lib.fitting.shapes import CommonShape, compare_shapes
 from sspalt_lib.likelihood.batch import batch_of
 from sspalt_lib.likelihood.diagnosis import explain
 from sspalt_lib.likelihood.likelihood import Likelihood
@@ -16,6 +20,9 @@ from sspalt_lib.likelihood.starts import starting_values
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.models.stress_model import StressModel
+
+_MOST_GROUPS_COMPARED = 20
+_compared: WeakKeyDictionary[FitResult, CommonShape | None] = WeakKeyDictionary()
 
 
 def fit(
@@ -38,14 +45,14 @@ def fit(
     fixed
         Parameters to hold at known values, by name.
     start
-        One more point from which to climb, for some or all of the parameters. The highest proper
+        One more point from which to search, for some or all of the parameters. The highest proper
         peak counts, wherever it was reached from.
 
     Warns
     -----
     UserWarning
-        If groups are pooled, a temperature or a slope seems to be in the wrong unit, or another
-        peak is nearly as high.
+        If groups are pooled or differ in shape, a temperature or a slope seems to be in the wrong
+        unit, units last longer on test than in use, or another peak is nearly as high.
 
     Raises
     ------
@@ -58,13 +65,37 @@ def fit(
     >>> ss.fit(ss.Weibull(), data).params.round(3).to_dict()
     {'shape': 1.523, 'scale': 68.239}
     """
-    stress_model = as_model(model)
     # These come first, since a slip may be the reason why there is no estimate.
-    stress_model.warn_of_slips(fixed, start)
-    warn(*cautions.pooled_groups(stress_model, data))
+    warn_of_settings(as_model(model), data, fixed, start)
     result = fit_quietly(model, data, fixed, start)
-    warn(*cautions.rival_peaks(result.peaks))
+    warn_of_result(result)
     return result
+
+
+def warn_of_settings(model: StressModel, data: LifeData, *given: Parameters | None) -> None:
+    """Give those of `fit`'s warnings that need no estimates."""
+    model.warn_of_slips(*given)
+    warn(*cautions.pooled_groups(model, data))
+
+
+def warn_of_result(result: FitResult) -> None:
+    """Give the rest of `fit`'s warnings."""
+    warn(*cautions.rival_peaks(result.peaks))
+    warn(*cautions.longer_life_on_test(result.stress_model, result.params))
+    if shapes := shapes_compared(result):
+        warn(*cautions.shapes_differ(shapes.p_value))
+
+
+def shapes_compared(result: FitResult) -> CommonShape | None:
+    """Return the test of a common shape, where the model assumes one and the data can test it."""
+    if result not in _compared:
+        model, test = result.stress_model, None
+        few = len(model.schedules) <= _MOST_GROUPS_COMPARED
+        if few and not model.free_factors and "shape" not in result.fixed:
+            with suppress(DataError, NotEstimableError):
+                test = compare_shapes(result, "shape", fit_quietly)
+        _compared[result] = test
+    return _compared[result]
 
 
 def fit_quietly(

@@ -1,21 +1,22 @@
 """What a test shows when nothing fails."""
 
+from typing import Any, Self
+
 import numpy as np
 import pandas as pd
 
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
-from sspalt_lib.core.errors import DataError, NotEstimableError, warn
+from sspalt_lib.core.errors import DataError, NotEstimableError
+from sspalt_lib.core.wording import chosen, named
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.fitting.cautions import pooled_groups
-from sspalt_lib.likelihood import at_use
+from sspalt_lib.fitting.fit import warn_of_settings
 from sspalt_lib.likelihood.batch import batch_of
 from sspalt_lib.likelihood.likelihood import Likelihood
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.models.stress_model import StressModel
-from sspalt_lib.quantities.mean import MeanLife
 
 _WORKING_VALUES = np.sinh(np.linspace(-1, 1, 801) * np.arcsinh(690))
 
@@ -24,15 +25,18 @@ class LowerBound(Lifetime):
     """The life at use stress that lies at a lower confidence bound, with the rate in FIT."""
 
     level: float
+    fixed: dict[str, float]
+
+    def at(self, stress: Any) -> Self:
+        """Return the same bound for a life at `stress`; None is the use stress."""
+        bound = self.from_working(self.model, self.working, self.model.life_at(stress).schedule)
+        bound.level, bound.fixed = self.level, self.fixed
+        return bound
 
     @property
     def params(self) -> pd.Series:
         """Every parameter at the bound, the fixed ones included."""
         return pd.Series(self.model.space.natural(self.working), self.model.parameters)
-
-    def mean_life(self) -> float:
-        """Return the lower bound of the mean life."""
-        return float(np.exp(MeanLife(self.model).values(self.working[:, None])[0, 0]))
 
     def fit_rate(self, hours: float | None = None) -> float:
         """Return the upper bound of the failures in 10⁹ hours, for data that are in hours.
@@ -105,16 +109,16 @@ def zero_failure_bound(
     if data.n_failed:
         raise DataError(
             f"This bound is for a test with no failures, and this one had {data.n_failed:,}. Use "
-            'fit, and ask for a quantile or the mean life with side="lower".'
+            f"fit, and ask for a quantile or the mean life with {chosen('side', 'lower')}."
         )
     free = model.space.select(~held)
     if len(free) != 1 or free[0] not in model.dist.parameters:
         raise DataError(
             "With no failures, the data can bound one parameter of the distribution, such as its "
-            f"scale, and fixed= must give all the others. Now free: {', '.join(free) or 'none'}."
+            f"scale, and {named('fixed')} must give all the others. Now free: "
+            f"{', '.join(free) or 'none'}."
         )
-    model.warn_of_slips(fixed)
-    warn(*pooled_groups(model, data))
+    warn_of_settings(model, data, fixed)
     likelihood = Likelihood(model, batch)
 
     def sets(trials: Floats) -> Floats:
@@ -131,14 +135,14 @@ def zero_failure_bound(
     root = brentq(lambda x: max(excess(np.array([x]))[0], -1e9), low, high, xtol=1e-13)
     if not _orders_lives(model, sets(root + np.array([0, 0.01]))):
         raise _no_bound(free[0])
-    bound = LowerBound.from_working(model, sets(np.array([root]))[:, 0], model.held_at(None))
-    bound.level = level
+    bound = LowerBound.from_working(model, sets(np.array([root]))[:, 0], model.life_at().schedule)
+    bound.level, bound.fixed = level, dict({} if fixed is None else fixed)
     return bound
 
 
 def _orders_lives(model: StressModel, pair: Floats) -> bool:
     """Tell whether one of two sets of parameters gives the longer life at every quantile."""
-    logs = at_use.log_quantiles(model, pair, np.array([1e-4, 0.01, 0.3, 0.7, 0.99]), strict=False)
+    logs = model.life_at().log_quantiles(pair, np.array([1e-4, 0.01, 0.3, 0.7, 0.99]), strict=False)
     return bool((logs[:, 0] >= logs[:, 1]).all() or (logs[:, 0] <= logs[:, 1]).all())
 
 

@@ -6,7 +6,6 @@ from html import escape
 
 import pandas as pd
 
-from sspalt_lib.core.arrays import Floats
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.distributions.declaration import CompetingRisks
 from sspalt_lib.models.stress import Model, as_model
@@ -29,13 +28,6 @@ def describe(model: Model) -> str:
 def counts(data: LifeData) -> str:
     """Say how many units failed and how many were censored, which shows a misread status."""
     return repr(data).removeprefix("LifeData: ")
-
-
-def curve_table(values: Floats, index: pd.Index, attrs: dict[str, int]) -> pd.DataFrame:
-    """Return estimates and their limits, given as three rows, as a table."""
-    table = pd.DataFrame(values.T, index, ["estimate", "lower", "upper"])
-    table.attrs.update(attrs)
-    return table
 
 
 class Reported(ABC):

@@ -13,6 +13,7 @@ import pytest
 
 import sspalt_lib as ss
 from sspalt_lib import cli
+from sspalt_lib.reporting import analysis
 
 SPREADSHEET = "hours;state;qty;rig\n12,5;F;1;a\n25;f ;2;a\n44;F;1;b\n70;S;4;b\n;;\n"
 
@@ -62,7 +63,7 @@ def test_the_stored_format(report):
     found = report("time,count\n30,1\n80,1\n100+,8\n", options)
     assert isinstance(found.pop("warnings"), list)
     added = {"side", "mean_life", "reliability", "at_stress", "common_shape"}
-    added |= {"acceleration_factors", "activation_energies"}
+    added |= {"acceleration_factors", "activation_energies", "fit_rates", "no_estimate"}
     assert {key: found[key] for key in found.keys() - added} == {
         "format": 1,
         "model": "Exponential",
@@ -144,7 +145,7 @@ def test_stresses_with_a_unit_in_every_cell(run, report):
     slope = math.log(2) / (1 / 358.15 - 1 / 398.15)
     found = estimates(report(text, f"{options} --unit c"))
     assert found == pytest.approx({"scale": 20, "slope": slope})
-    assert "written in C, but --unit is K" in run(text, f"{options} --unit K")[2]
+    assert "Give --unit C" in run(text, f"{options} --unit K")[2]
 
 
 def test_each_warning_is_shown_once(run, monkeypatch):
@@ -154,7 +155,7 @@ def test_each_warning_is_shown_once(run, monkeypatch):
         warnings.warn("For programmers.", DeprecationWarning, stacklevel=1)
         return ss.fit(*arguments)
 
-    monkeypatch.setattr(cli.fit, "fit", warning_fit)
+    monkeypatch.setattr(analysis, "fit", warning_fit)
     text = "time,status,Kpl\n10,F,1\n20,F,2\n30,S,1\n"
     _, out, err = run(text, "--distribution exponential")
     assert (out.count("Warning: Mind the gap."), out.count("Warning: Each row"), err) == (1, 1, "")
@@ -166,14 +167,6 @@ def test_each_warning_is_shown_once(run, monkeypatch):
 def test_a_doubt_about_the_file_is_shown_when_the_fit_fails(run):
     status, _, err = run("time,status,Kpl\n10,S,1\n20,S,2\n30,S,1\n", "--distribution weibull")
     assert status == 3 and "'Kpl'" in err
-
-
-def test_the_steps_can_be_called_without_a_command_line():
-    arguments = cli.fit.parse(["--distribution", "weibull"])
-    reading = cli.fit.read_file(arguments, io.BytesIO(SPREADSHEET.encode()))
-    assert "89.106" in cli.fit_report.as_text(cli.fit.analyse(arguments, reading))
-    with pytest.raises(ss.DataError, match="--level"):
-        cli.fit.parse(["--distribution", "weibull", "--level", "high"])
 
 
 def test_pooling_is_announced(run):
@@ -222,7 +215,7 @@ def test_an_unknown_distribution_lists_the_known(run):
 
 
 def test_no_estimate_has_its_own_status(run):
-    status, out, err = run("time\n100+\n100+\n", "--distribution weibull --json")
+    status, out, err = run(SPREADSHEET, "--distribution weibull --model trv --change-times 99")
     assert (status, out) == (3, "")
     assert "cannot be estimated" in err
 
@@ -243,7 +236,7 @@ def test_an_interruption(run, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(cli.fit, "fit", interrupt)
+    monkeypatch.setattr(analysis, "fit", interrupt)
     assert run(SPREADSHEET, "--distribution weibull") == (130, "", "sspalt: interrupted.\n")
 
 

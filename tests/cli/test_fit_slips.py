@@ -93,7 +93,8 @@ def test_a_constant_sample_size_is_not_dropped_in_silence(run):
     options = f"lots.csv {HEAT} --level 0.6 --fix shape=1 slope=0.7eV --censored 0"
     assert "--column count='Sample size'" in run(options)[1]
     said = run(f"{options} --column count='Sample size' --quantiles 0.01 --report r.html")[1]
-    assert "51.086 FIT" in said and "B1 life" in said and "nothing for --report" in said
+    assert "51.086 FIT" in said and "1% failed 196730" in said
+    assert "51.086" in Path("r.html").read_text("utf-8")
 
 
 def test_one_failure_in_a_lot_does_not_fail_the_lot():

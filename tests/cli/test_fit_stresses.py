@@ -120,7 +120,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(run):
     page = Page(Path("out.html").read_text("utf-8"))
     assert not {"b", "i", "u", "s", "script", "link", "img"} & set(page.tags)
     assert not {"src", "href"} & page.attributes
-    assert page.tags.count("figure") == 3
+    assert page.tags.count("figure") == 5
     b10 = ss.fit(MODEL, DATA).quantile(0.1)["estimate"].item()
     for text in (
         name,
@@ -138,4 +138,4 @@ def test_an_infinite_mean_and_overlapping_intervals_in_a_report(run):
     Path("i.csv").write_text(f"lower,upper,count\n{rows}")
     assert cli.main(shlex.split("fit i.csv --distribution loglogistic --report i.html")) == 0
     page = Page(Path("i.html").read_text("utf-8"))
-    assert (page.tags.count("figure"), "mean lifeinf" in page.text) == (1, True)
+    assert (page.tags.count("figure"), "mean lifeinf" in page.text) == (2, True)

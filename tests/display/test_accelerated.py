@@ -26,7 +26,7 @@ def test_each_level_has_its_failures_and_its_line(result):
     assert_allclose(lines["80"].get_xdata(), np.sort(DEVICE.data.time[hottest]))
     time, age = [line for line in ax.lines if line.get_linestyle() == "-"][-1].get_data()
     assert_allclose(age / time, result.acceleration_factor(80)["estimate"].item())
-    lower, age = ax.patches[0].get_xy()[0]
+    lower, age = ax.collections[0].get_paths()[0].vertices[1]
     share = 1 - result.reliability(age)["estimate"].item()
     assert_allclose(lower, result.quantile(share)["lower"])
 

@@ -29,8 +29,9 @@ def arrhenius(use, unit, shift=0):
     ],
 )
 def test_kelvin_for_celsius_or_the_reverse(model, advice):
-    with pytest.warns(UserWarning, match=advice) as caught:
+    with pytest.warns(UserWarning) as caught:
         ss.fit(model, DEVICE)
+    assert advice in str(caught[0].message)
     assert caught[0].filename == __file__
 
 

@@ -14,6 +14,7 @@ from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
 from tools.lite.chapters import for_browser
+from tools.lite.fit import form
 from tools.lite.wheels import FROM_PYODIDE, write_wheels
 from tools.notebooks import ROOT
 from tools.site.execution import library_digest
@@ -27,7 +28,11 @@ INSTALLED_EXTENSIONS = [
 ]
 SETTINGS = {
     "exposeAppInBrowser": True,
-    "disabledExtensions": ["@jupyter-notebook/notebook-extension:tab-icon"],  # needs a server
+    # Both need a server: the second writes addresses that only one could answer.
+    "disabledExtensions": [
+        "@jupyter-notebook/notebook-extension:tab-icon",
+        "@jupyter-notebook/application-extension:tree-updater",
+    ],
     "showLoadingIndicator": True,
     "litePluginSettings": {
         PYODIDE_KERNEL_PLUGIN_ID: {"pyodideUrl": "./python.mjs", "disablePyPIFallback": True}
@@ -109,7 +114,7 @@ def _build_jupyterlite(folder: Path, notebooks: dict[str, str], target: Path) ->
 
 def _add_python(target: Path) -> None:
     shutil.copytree(HERE / "static", target, dirs_exist_ok=True)
-    shutil.copy(HERE / "fit/answers.py", target)
+    form.write_files(target)
     # A new folder for each edition, so that no browser mixes the old wheels with the new.
     wheels = write_wheels(target / "wheels" / library_digest()[:12])
     needs = {

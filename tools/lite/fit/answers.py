@@ -1,262 +1,171 @@
-"""Runs in the browser: turns the form into options of `sspalt fit`, and the result into blocks.
+"""Runs in the browser: gathers a request from the form, and returns its report for ``fit.js``."""
 
-A block is a dictionary with a `kind`. ``static/fit.js`` shows each kind, and always as text.
-"""
-
-import argparse
-import ast
-import base64
 import io
 import json
-import re
-import shlex
-import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from html import escape
 from typing import Any
 
-import pandas as pd
-
-from sspalt_lib import datasets
-from sspalt_lib.cli import fit as command
-from sspalt_lib.cli import fit_model, fit_report
-from sspalt_lib.cli.fit_report import Analysis
-from sspalt_lib.cli.report.page import as_html
 from sspalt_lib.core.errors import DataError, NotEstimableError
+from sspalt_lib.core.wording import speaking
+from sspalt_lib.data import datasets
 from sspalt_lib.data.reading.columns import Reading
-from sspalt_lib.data.reading.sources import table_of
-from sspalt_lib.data.reading.sources.layout import HeadingsError
-from sspalt_lib.data.reading.table import as_text
-from sspalt_lib.fitting.reports import counts, describe
-from sspalt_lib.models.exposure import CumulativeExposure
+from sspalt_lib.fitting.reports import counts
+from sspalt_lib.models.laws import THERMAL
+from sspalt_lib.reporting import markup
+from sspalt_lib.reporting.analysis import Analysis, analyse
+from sspalt_lib.reporting.document import data_table, document_of
+from sspalt_lib.reporting.request import FileOptions, Request, names_in
+from tools.lite.fit import code, preview, typed
+from tools.lite.fit.controls import CONTROLS, KNOWN_STRESSES, OF_EACH_STRESS, PageVoice, named_in
 
-Block = dict[str, Any]
-_ROWS_SHOWN = 5
-_REPORT, _PROFILES = "report.html", "profiles.csv"
-_FOR_READING = ("column", "failed", "censored", "decimal", "encoding", "sheet")
-
-
-def answer(request: str, content: bytes) -> str:
-    """Answer in JSON with the file's `columns`, how it was `read` and, if asked, the `fit`.
-
-    The request has the `name` of the file or an `example`, the form's `fields`, and `fit`.
-    """
-    asked = json.loads(request)
-    if asked.get("example"):
-        content = datasets.load(asked["example"]).path.read_bytes()
-    reply: dict[str, list[Block]] = {"columns": [], "read": [], "fit": []}
-    part = "read"
-    try:
-        arguments = _for_reading(asked["fields"])
-        reply["columns"] = _columns(arguments, content)
-        reading = command.read_file(arguments, io.BytesIO(content))
-        for column in reply["columns"]:
-            roles = [role for role, name in reading.used.items() if name == column["heading"]]
-            column["role"] = roles[0] if roles else ""
-        reply["read"] = list(_reading_blocks(reading))
-        if asked["fit"]:
-            part, arguments = "fit", _parse(asked["fields"])
-            analysis = command.analyse(arguments, command.read_file(arguments, io.BytesIO(content)))
-            report = {"kind": "download", "text": "Save all this as a report", "name": _REPORT}
-            report["html"] = as_html(analysis, asked.get("example") or asked["name"])
-            code = _code_blocks(analysis, arguments, asked)
-            reply["fit"] = [*_fit_blocks(analysis), report, *code]
-    except (DataError, NotEstimableError) as error:
-        reply[part] = [{"kind": "error", "text": str(error)}]
-    return json.dumps(reply)
+Fields = dict[str, Any]
 
 
-def options_of(fields: list[list[str]]) -> list[str]:
-    """Spell the form's fields, each a name, a value and a kind, as on the command line."""
-    options = []
-    for name, value, kind in fields:
-        if not value.strip():
-            continue
-        if kind == "typed":
-            try:
-                options += shlex.split(value)
-            except ValueError:
-                raise DataError("A quotation mark in the other options is not closed.") from None
-        elif kind == "numbers":
-            # A comma with no space after it could be a decimal mark, so it parts nothing.
-            options += [f"--{name}", *re.split(r"(?:[\s;]|,\s)+", value.strip(" ,;"))]
-        elif kind == "more":
-            options.append(value)
-        elif kind == "table":
-            options += [f"--{name}", _PROFILES]
-        elif kind == "flag":
-            options.append(f"--{name}")
-        else:
-            options += [f"--{name}={value}"] if value.startswith("-") else [f"--{name}", value]
-    return options
+@dataclass
+class Reply:
+    """What the page shows. `read`, `doubts` and `result` are HTML, and the rest is text."""
 
+    sheet: dict[str, Any] | None = None
+    stresses: list[str] = field(default_factory=list)
+    read: str = ""
+    doubts: str = ""
+    result: str = ""
+    # Each is a control's name, its place among those of that name, and what is wrong with it.
+    faults: list[tuple[str, int, str]] = field(default_factory=list)
+    named: list[str] = field(default_factory=list)
+    plots_follow: bool = False
 
-def _for_reading(fields: list[list[str]]) -> argparse.Namespace:
-    """Leave the model out, so that the file can be read while that is only half described."""
-    wanted = (*_FOR_READING, "distribution", "competing-risks", "other")
-    given = _parse([field for field in fields if field[0] in wanted])
-    arguments = command.parse(["--distribution", "weibull"])
-    vars(arguments).update({name: vars(given)[name] for name in _FOR_READING})
-    arguments.competing_risks = fit_model.wants_causes(given)
-    return arguments
+    def say(self, messages: list[str], kind: str) -> str:
+        self.named += [name for message in messages for name in named_in(message)]
+        return markup.paragraphs(messages, kind)
 
-
-def _parse(fields: list[list[str]]) -> argparse.Namespace:
-    try:
-        arguments = command.parse(options_of(fields))
-    except SystemExit:
-        raise DataError("The options are described in 'Files and the command line'.") from None
-    for name, value, kind in fields:
-        if kind == "table" and value.strip():
-            setattr(arguments, name, io.BytesIO(value.encode()))
-    return arguments
-
-
-def _columns(arguments: argparse.Namespace, content: bytes) -> list[Block]:
-    choices = fit_model.columns(arguments)
-    for j, heading in enumerate(choices.pop("stress", None) or []):
-        choices["stress" + f"_{j + 1}" * (j > 0)] = heading
-    try:
-        table = table_of(io.BytesIO(content), choices, arguments.encoding, arguments.sheet)
-    except DataError as error:  # Reading the file will say why.
-        if not isinstance(error, HeadingsError) or error.table is None:
-            return []
-        table = error.table
-    chosen = {heading: role for role, heading in choices.items()}
-    return [
-        {
-            "heading": column.heading,
-            "values": ", ".join(as_text(cell)[:30] for cell in column.distinct()[:_ROWS_SHOWN]),
-            "role": chosen.get(column.heading, ""),
-        }
-        for column in (table.other_columns([]) if table.rows else [])
-    ]
-
-
-def _reading_blocks(reading: Reading) -> Iterator[Block]:
-    yield {"kind": "lead", "text": f"{counts(reading.data)}."}
-    yield from ({"kind": "warning", "text": doubt} for doubt in reading.doubts)
-
-
-def _fit_blocks(analysis: Analysis) -> Iterator[Block]:
-    result, data = analysis.result, analysis.result.data
-    yield {"kind": "lead", "text": f"{describe(result.model)}."}
-    for warning in analysis.warnings:
-        if warning not in analysis.reading.doubts:
-            yield {"kind": "warning", "text": warning}
-    if data.cause is not None and result.stress_model.space.causes[0].name is None:
-        yield {"kind": "text", "text": "The causes of failure are pooled."}
-    if data.group is not None and None in result.stress_model.schedules:
-        yield {"kind": "warning", "text": "The groups are pooled, as if all had the same stress."}
-
-    at_use = " at use stress" if result.stress_model.stress_parameters else ""
-    lives = analysis.quantiles.rename(index=lambda share: f"{100 * share:g}% have failed by")
-    unwanted = {"lower": ["upper"], "upper": ["lower"]}.get(analysis.side, [])
-    yield _table(f"Life{at_use}, in the file's unit of time", lives.drop(columns=unwanted))
-    if (mean := analysis.answers.lives[0].mean) is not None:
-        yield _table(f"Mean life{at_use}", mean.drop(columns=unwanted))
-    for caption, cells in list(fit_report.answer_tables(analysis))[1:]:
-        rows = [[name, *map(fit_report.in_full, row)] for name, row in cells.iterrows()]
-        yield {"kind": "table", "text": caption, "headings": ["", *cells.columns], "rows": rows}
-    yield from ({"kind": "text", "text": line} for line in fit_report.stress_lines(analysis))
-    parameters = analysis.parameters.rename(
-        index=lambda name: f"{name} (fixed)" if name in result.fixed else name,
-        columns={"std_error": "std. error"},
-    )
-    yield _table("Parameters", parameters.drop(columns=unwanted))
-    sides = "one-sided" if unwanted else "two-sided"
-    limits = f"{sides}, {100 * analysis.level:g}%, {analysis.method.replace('wald', 'Wald')}"
-    if analysis.method == "log-wald" and "slope" in " ".join(result.params.index):
-        limits += " (plain Wald for a slope, which may have either sign)"
-    scores = f"Log-likelihood {result.log_likelihood:.4f}, AIC {result.aic:.2f}"
-    yield {"kind": "text", "text": f"The limits are {limits}. {scores}, BIC {result.bic:.2f}."}
-    if analysis.answers.common_shape is not None:
-        yield {"kind": "text", "text": f"{analysis.answers.common_shape!r}."}
-    yield from _pictures(analysis)
-
-
-def _table(caption: str, table: pd.DataFrame) -> Block:
-    rows = [[str(name), *map(_figure, row)] for name, row in table.iterrows()]
-    return {"kind": "table", "text": caption, "headings": ["", *table.columns], "rows": rows}
-
-
-def _figure(value: float) -> str:
-    """Write five significant figures, and a long life in full."""
-    return "" if pd.isna(value) else f"{float(f'{value:.5g}'):,.12g}"
-
-
-def _pictures(analysis: Analysis) -> Iterator[Block]:
-    from sspalt_lib.display import levels_plot, life_stress_plot, probability_plot, survival_plot
-    from sspalt_lib.display.drawing import Drawing
-
-    plots: list[tuple[Callable[..., None], str]] = [
-        (survival_plot, "Survival on test. The fitted curve should follow the steps of the data."),
-        (probability_plot, "Probability plot. A model that fits leaves the points near the line."),
-    ]
-    if isinstance(model := analysis.result.stress_model, CumulativeExposure):
-        caption = "Each group at its own stress, and life in use with its limits."
-        plots.append((partial(levels_plot, level=analysis.level), caption))
-        for which in range(1, len(model.stress_parameters) + 1):
-            plot = partial(life_stress_plot, level=analysis.level, which=which)
-            plots.append(
-                (plot, "Life against stress. Beyond the data, the lines rest on the law alone.")
-            )
-    for draw, caption in plots:
+    @contextmanager
+    def fault_at(self, name: str, place: int = 0) -> Iterator[None]:
         try:
-            with warnings.catch_warnings(action="ignore"):  # of letters that the typeface lacks
-                png, _ = Drawing(partial(draw, result=analysis.result), 1, None, False).png({})
+            yield
         except DataError as error:
-            yield {"kind": "warning", "text": f"A plot is left out. {error}"}
-        else:
-            yield {"kind": "picture", "text": caption, "png": base64.b64encode(png).decode()}
+            self.faults.append((name, place, str(error)))
 
 
-def _code_blocks(
-    analysis: Analysis, arguments: argparse.Namespace, asked: dict[str, Any]
-) -> Iterator[Block]:
-    example = asked.get("example")
-    source = f"ss.datasets.load({example!r}).path" if example else repr(asked["name"])
-    caption = "The Python that does the same"
-    yield {"kind": "code", "text": caption, "code": _python(analysis, arguments, source)}
-    if not example:
-        line = shlex.join(["sspalt", "fit", asked["name"], *options_of(asked["fields"])])
-        yield {"kind": "code", "text": "Or on the command line", "code": line}
+def answer(question: str, content: bytes) -> Iterator[str]:
+    """Yield JSON for a `Reply` and then, if plots follow, for those and the report to save.
+
+    The question has the `name` of the file or an `example`, the form's `fields`, and `fit`.
+    """
+    asked, reply = json.loads(question), Reply()
+    if example := asked.get("example"):
+        content = datasets.load(example).path.read_bytes()
+    with speaking(PageVoice()):
+        settings = _settings(asked["fields"], reply)
+        reading = _read(settings, asked["fields"], content, reply)
+        analysis = _fit(settings, reading, reply) if asked["fit"] else None
+    if analysis is not None:
+        reply.result += '<div class="sspalt-plots"></div>' + _code(settings, asked)
+    yield json.dumps(vars(reply))
+    if analysis is not None:
+        yield json.dumps(_plots(analysis, example or asked["name"]))
 
 
-def _python(analysis: Analysis, arguments: argparse.Namespace, source: str) -> str:
-    result, columns = analysis.result, fit_model.columns(arguments)
-    if fit_model.wants_causes(arguments):
-        columns["cause"] = analysis.reading.used["cause"]
-    if analysis.reading.stress_units:
-        columns["stress"] = list(analysis.reading.stress_units)
-    settings = {"columns": columns} | {name: vars(arguments)[name] for name in _FOR_READING[1:]}
-    reading = "".join(f", {name}={value!r}" for name, value in settings.items() if value)
-    held = {name: float(result.params[name]) for name in result.fixed}
-    limits = f"level={analysis.level}, method={analysis.method!r}"
-    limits += "" if analysis.side == "both" else f", side={analysis.side!r}"
-    return f"""import matplotlib.pyplot as plt
-
-import sspalt_lib as ss
-from sspalt_lib.display import probability_plot, survival_plot
-
-data = ss.read_data({source}{reading})
-model = {_spelt(fit_model.build(arguments, result.data))}
-result = ss.fit(model, data{f", fixed={held!r}" if held else ""})
-print(result.quantile({arguments.quantiles}, {limits}))
-print(result.params.to_frame().join(result.conf_int({limits})))
-
-for plot in (survival_plot, probability_plot):
-    plot(plt.subplots()[1], result)
-plt.show()"""
+def _settings(fields: Fields, reply: Reply) -> dict[str, Any]:
+    """Return the keywords of `report`. Each field but `columns` is a list of what was typed."""
+    settings = {
+        name: fields[name] for name in ("columns", "failed", "censored") if fields.get(name)
+    }
+    for name, control in CONTROLS.items():
+        if name not in settings and control not in OF_EACH_STRESS:
+            for text in filter(str.strip, fields.get(name, [])):
+                with reply.fault_at(name):
+                    settings[name] = control.read(text.strip("\n" if control.table else None))
+    if settings.get("model") in KNOWN_STRESSES:
+        settings |= {"model": "ce"} | _each_stress(fields, settings.get("unit"), reply)
+    return {name: settings[name] for name in CONTROLS if name in settings}
 
 
-def _spelt(model: Any) -> str:
-    """Write a model as code, a setting to a line, without the settings that are off."""
-    call = ast.parse(repr(model), mode="eval").body
-    assert isinstance(call, ast.Call)
-    for node in ast.walk(call):
-        if isinstance(node, ast.Name):
-            node.id = f"ss.{node.id}"
-    settings = [ast.unparse(setting) for setting in [*call.args, *call.keywords]]
-    lines = "".join(f"\n    {text}," for text in settings if not text.endswith(("=None", "=False")))
-    return f"{ast.unparse(call.func)}({lines}\n)" if lines else ast.unparse(call)
+def _each_stress(fields: Fields, unit: str | None, reply: Reply) -> dict[str, Any]:
+    laws = fields.get("relationship", [])
+    found: dict[str, list[Any]] = {"relationship": list(filter(None, laws))}
+    for name in ("use_stress", "at_stress"):
+        if any(map(str.strip, texts := fields.get(name, []))):
+            found[name] = []
+            # A stress with no other value to answer at stays at its use value.
+            for place, (text, in_use, law) in enumerate(zip(texts, fields["use_stress"], laws)):
+                with reply.fault_at(name, place) if text.strip() else suppress(DataError):
+                    found[name].append(_stress(text.strip() or in_use, law, unit))
+    return {name: each[0] if len(each) == 1 else each for name, each in found.items() if each}
+
+
+def _stress(text: str, law: str, unit: str | None) -> float | str:
+    return typed.temperature(text, unit) if law in THERMAL else typed.number(text)
+
+
+def _request(settings: dict[str, Any]) -> Request:
+    tables = {n: io.BytesIO(text.encode()) for n, text in settings.items() if CONTROLS[n].table}
+    return Request.of(**settings | tables)
+
+
+def _read(settings: dict[str, Any], fields: Fields, content: bytes, reply: Reply) -> Reading | None:
+    """Read the file for this kind of test, though the rest of the model may be unfinished."""
+    options = FileOptions(**{n: settings[n] for n in names_in(FileOptions) if n in settings})
+    wants_causes = any(name in settings for name in ("competing_risks", "per_cause"))
+    chosen = settings.get("columns", {}).get("stress") or [None]
+    wants_stress = len(chosen) if fields.get("model") == ["constant"] else 0
+    table = reading = None
+    try:
+        table = preview.table_in(content, options)
+        reading = options.read(io.BytesIO(content), wants_causes, wants_stress)
+    except DataError as error:
+        reply.read = reply.say([str(error)], "error")
+    else:
+        reply.read = reply.say([f"{counts(reading.data)}."], "lead")
+        reply.doubts = reply.say(reading.doubts, "warning")
+        reply.stresses = list(reading.stress_units) if wants_stress else []
+    reply.sheet = table and preview.shown(table, reading, options)
+    if "profiles" in settings:
+        with reply.fault_at("profiles"):
+            of_table = {n: v for n, v in settings.items() if n in ("profiles", "decimal", "repeat")}
+            schedules = _request(of_table).schedules
+            reply.stresses = schedules.headings if schedules else []
+    return reading
+
+
+def _fit(settings: dict[str, Any], reading: Reading | None, reply: Reply) -> Analysis | None:
+    if reply.faults:
+        labels = " and ".join(dict.fromkeys(f"“{CONTROLS[n].label}”" for n, _, _ in reply.faults))
+        reply.result = reply.say([f"Put {labels} right first: see the note there."], "error")
+        return None
+    if reading is None:
+        reply.result = reply.say(["The file could not be read: step 1 says why."], "error")
+        return None
+    heard: list[str] = []
+    # They are among the warnings that follow.
+    reply.doubts = ""
+    try:
+        analysis = analyse(_request(settings), reading, heard)
+    except (DataError, NotEstimableError) as error:
+        reply.result = reply.say([str(error)], "error") + reply.say(heard, "warning")
+        return None
+    reply.say([*heard, analysis.no_estimate or ""], "warning")
+    reply.result, reply.plots_follow = markup.findings(document_of(analysis)), True
+    return analysis
+
+
+def _plots(analysis: Analysis, name: str) -> dict[str, str]:
+    from sspalt_lib.reporting.figures import figures_of
+
+    with speaking(PageVoice()):
+        figures, document = list(figures_of(analysis)), document_of(analysis)
+    page = markup.whole_page(name, document, figures, data_table(analysis.data))
+    return {"plots": markup.plots(figures), "report": page}
+
+
+def _code(settings: dict[str, Any], asked: dict[str, Any]) -> str:
+    listings = {"The Python that does the same": code.python(settings, asked)}
+    if not asked.get("example"):
+        listings |= code.command(settings, asked["name"])
+    return "".join(
+        f'<p class="sspalt-lead">{escape(caption)}</p><pre tabindex="0">{escape(listing)}</pre>'
+        for caption, listing in listings.items()
+    )

@@ -1,74 +1,105 @@
-"""The form, with the library's own distributions, roles and examples as its choices."""
+"""The form's HTML, and the answers to its examples, both made when the site is built."""
 
 import json
-import re
+from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 from string import Template
+from zipfile import ZIP_DEFLATED, ZipFile
 
-from sspalt_lib import StepProfile, datasets
-from sspalt_lib.data.reading.vocabulary import HEADINGS
-from sspalt_lib.distributions.families import built_in
+from sspalt_lib import StepProfile
+from sspalt_lib.data import datasets
+from tools.lite.fit import controls
+from tools.lite.fit.answers import answer
+from tools.lite.fit.controls import CONTROLS, Control
 
 PAGE = "book/practice/fit-your-data"
 PLACE = "<!-- The form -->"
 TEMPLATE = Path(__file__).with_name("form.html")
-ROLES = {
-    "time": "time of failure or survival",
-    "status": "status: failed or survived",
-    "count": "number of units",
-    "cause": "cause of failure",
-    "group": "group, or its constant stress",
-    "after": "last seen working",
-    "removals": "units withdrawn at a failure",
-    "entry": "age at entry",
-    "lower": "start of an interval",
-    "upper": "end of an interval",
-    "stress": "constant stress",
-    "stress_2": "a second constant stress",
-}
+_SPELLINGS = {"device_a": "Device A", "alta_step_voltage": "ALTA step voltage"}
+# A change to one of these may change how the file, or the table of stresses, is read.
+_REREAD = {"model", "profiles", "repeat", "competing_risks", "per_cause"}
 
 
 def html() -> str:
-    names = [re.sub(r"(?<=.)(?=[A-Z])", " ", type(family).__name__) for family in built_in()]
-    names.sort(key=lambda name: name != "Weibull")
-    choices = {
-        "distributions": [_option(n.lower().replace(" ", "-"), n) for n in names],
-        "roles": [_option(role, ROLES.get(role, role)) for role in [*HEADINGS, "stress_2"]],
-        "examples": [_example(datasets.load(name)) for name in datasets.names()],
+    """Return the form, as a directive of the page."""
+    sections = ("of_the_file", "of_the_model", "of_each_stress", "of_temperatures", "further")
+    parts = {name: map(_field, getattr(controls, name.upper())) for name in sections} | {
+        "statuses": map(_ticks, (CONTROLS["failed"], CONTROLS["censored"])),
+        "roles": map(_option, ["", *controls.ROLES], [controls.NOT_USED, *controls.ROLES.values()]),
+        "examples": map(_example, _examples()),
     }
-    filled = Template(TEMPLATE.read_text("utf-8")).substitute(
-        {name: "".join(options) for name, options in choices.items()}
-    )
+    template = Template(TEMPLATE.read_text("utf-8"))
+    filled = template.substitute({name: "".join(each) for name, each in parts.items()})
     return f"```{{raw}} html\n{filled}```"
+
+
+def write_files(folder: Path) -> None:
+    """Write the page's Python, and each example's answer so that it shows without Python."""
+    with ZipFile(folder / "fit.zip", "w", ZIP_DEFLATED) as archive:
+        for path in sorted(TEMPLATE.parent.glob("*.py")):
+            archive.write(path, f"tools/lite/fit/{path.name}")
+    (folder / "examples").mkdir(exist_ok=True)
+    for example in _examples():
+        question = {"example": example.name, "fields": fields(**settings(example)), "fit": True}
+        stages = ",".join(answer(json.dumps(question), b""))
+        (folder / f"examples/{example.name}.json").write_text(f"[{stages}]", "utf-8")
+
+
+def fields(**typed: str) -> dict[str, list[str]]:
+    """Return what a new form sends once these have been filled in."""
+    starts = {name: control.start for name, control in CONTROLS.items() if control.start}
+    return {name: [text] for name, text in (starts | typed).items()}
 
 
 def settings(example: datasets.Dataset) -> dict[str, str]:
     """Return what the fields are set to for a bundled data set."""
     if example.profile is None:
         return {}
-    fields = {"model": "constant", "use-stress": f"{example.use_stress:g}"}
+    typed = {"model": "constant", "use_stress": f"{example.use_stress:g}"}
     if example.stress_unit in ("K", "C"):
-        fields |= {"relationship": "arrhenius", "unit": example.stress_unit}
+        typed |= {"relationship": "arrhenius", "unit": example.stress_unit}
     else:
-        fields["relationship"] = "inverse-power"
+        typed["relationship"] = "inverse-power"
     if isinstance(example.profile, StepProfile):
-        fields["model"] = "steps"
-        fields["stresses"] = " ".join(f"{value:g}" for value in example.profile.stresses)
-        fields["change-times"] = " ".join(f"{value:g}" for value in example.profile.change_times)
-    return fields
+        typed["model"] = "steps"
+        typed["stresses"] = " ".join(f"{value:g}" for value in example.profile.stresses)
+        typed["change_times"] = " ".join(f"{value:g}" for value in example.profile.change_times)
+    return typed
 
 
-_SPELLINGS = {"device_a": "Device A", "alta_step_voltage": "ALTA step voltage"}
+def _examples() -> Iterable[datasets.Dataset]:
+    return map(datasets.load, datasets.names())
+
+
+def _field(control: Control) -> str:
+    attributes = f'name="{control.name}"' + " required" * control.required
+    attributes += " data-reread" * (control.name in _REREAD or control in controls.OF_THE_FILE)
+    if control.options:
+        options = (_option(*each, control.start) for each in control.options.items())
+        element = f"<select {attributes}>{''.join(options)}</select>"
+    elif control.table:
+        example = escape(control.table).replace("\n", "&#10;")
+        element = f'<textarea {attributes} rows="4" placeholder="{example}"></textarea>'
+    else:
+        element = f'<input {attributes} value="{escape(control.start)}">'
+    when = f' data-when="{control.when}"' if control.when else ""
+    hint = f"<small>{escape(control.hint)}</small>" if control.hint else ""
+    return f"<label{when}><span>{escape(control.label)}</span> {element} {hint}</label>"
+
+
+def _ticks(control: Control) -> str:
+    legend = f"<legend>{escape(control.label)}</legend>"
+    return f'<fieldset class="sspalt-ticks" data-name="{control.name}" hidden>{legend}</fieldset>'
 
 
 def _example(example: datasets.Dataset) -> str:
     about = f"{example.description} Times are in {example.time_unit}."
-    words = example.name.replace("_", " ").capitalize()
-    words = _SPELLINGS.get(example.name, words)
+    words = _SPELLINGS.get(example.name, example.name.replace("_", " ").capitalize())
     return _option(example.name, words, about=about, settings=json.dumps(settings(example)))
 
 
-def _option(value: str, words: str, **data: str) -> str:
+def _option(value: str, words: str, start: str | None = None, **data: str) -> str:
     attributes = "".join(f' data-{name}="{escape(text)}"' for name, text in data.items())
+    attributes += " selected" * (value == start)
     return f'<option value="{escape(value)}"{attributes}>{escape(words)}</option>'

@@ -1,21 +1,36 @@
 // Python for "Fit your data", off the page's thread. The file comes in a message, and goes nowhere.
-import { startPython } from "./python.mjs";
+import { load, startPython } from "./python.mjs";
+
+const FOR_PLOTS = ["matplotlib"];
+const NOT_YET = [...FOR_PLOTS, "joblib", "tqdm", "comm", "emcee", "ipywidgets", "lark"];
 
 async function start() {
-  const pyodide = await startPython((stage) => postMessage({ stage }), {}, ["ipython"]);
-  const source = await fetch(new URL("answers.py", import.meta.url), { cache: "no-cache" });
-  pyodide.FS.writeFile("answers.py", await source.text());
-  return pyodide.runPython(`
-from answers import answer
-lambda request, content: answer(request, content.to_bytes())`);
+  const page = fetch(new URL("fit.zip", import.meta.url), { cache: "no-cache" });
+  const pyodide = await startPython((stage) => postMessage({ stage }), { without: NOT_YET });
+  pyodide.unpackArchive(await (await page).arrayBuffer(), "zip");
+  const answer = pyodide.runPython(`
+from tools.lite.fit.answers import answer
+lambda question, content: answer(question, content.to_bytes())`);
+  let plotting;
+  return { answer, readyToPlot: () => (plotting ??= load(pyodide, FOR_PLOTS)) };
 }
 
-let started;
-onmessage = async ({ data: { id, request, content } }) => {
+const started = start();
+let latest;
+onmessage = async ({ data: { id, question, content } }) => {
+  latest = id;
+  let stages;
   try {
-    const answer = await (started ??= start());
-    postMessage({ id, reply: JSON.parse(answer(JSON.stringify(request), content)) });
+    const { answer, readyToPlot } = await started;
+    if (id !== latest) return;
+    stages = answer(JSON.stringify(question), content);
+    const reply = JSON.parse(stages.next().value);
+    postMessage({ id, reply });
+    await readyToPlot();
+    if (reply.plots_follow && id === latest) postMessage({ id, drawn: JSON.parse(stages.next().value) });
   } catch (error) {
     postMessage({ id, failure: error.message });
+  } finally {
+    stages?.destroy();
   }
 };

@@ -2,8 +2,9 @@
 
 const FOR_KERNEL = ["micropip", "ipython", "jedi"];
 
-/** Return Pyodide with the library imported, telling `report` what is going on. */
-export async function startPython(report, options = {}, morePackages = []) {
+/** Return Pyodide with the library, and `more` packages or `without` some. `report` hears of each stage. */
+export async function startPython(report, { options = {}, more = [], without = [] }) {
+  const wanted = (path) => !without.includes(path.split("/").pop().split("-")[0]);
   const here = (path) => new URL(path, import.meta.url).href;
   const needs = await (await fetch(here("python.json"), { cache: "no-cache" })).json();
   let pyodide;
@@ -16,7 +17,7 @@ export async function startPython(report, options = {}, morePackages = []) {
     await engine.blob();
     pyodide = await loadPyodide({ ...options, indexURL: needs.pyodide });
     report("Loading Python: NumPy, SciPy and the rest");
-    await load(pyodide, [...needs.packages, ...morePackages]);
+    await load(pyodide, [...needs.packages.filter(wanted), ...more]);
   } catch (cause) {
     const host = new URL(needs.pyodide).host;
     throw new Error(
@@ -25,13 +26,13 @@ export async function startPython(report, options = {}, morePackages = []) {
       { cause },
     );
   }
-  await load(pyodide, needs.wheels.map(here));
+  await load(pyodide, needs.wheels.filter(wanted).map(here));
   report("Loading Python: the book's library");
   return pyodide;
 }
 
 // Left to itself, Pyodide logs a failed download and carries on.
-async function load(pyodide, packages) {
+export async function load(pyodide, packages) {
   const faults = [];
   await pyodide.loadPackage(packages, { messageCallback() {}, errorCallback: (m) => faults.push(m) });
   if (faults.length) throw new Error(`Python could not be loaded. ${faults.join(" ")}`);
@@ -41,7 +42,7 @@ async function load(pyodide, packages) {
 export async function loadPyodide(options) {
   const bar = new BroadcastChannel("sspalt-python");
   try {
-    const pyodide = await startPython((stage) => bar.postMessage({ stage }), options, FOR_KERNEL);
+    const pyodide = await startPython((stage) => bar.postMessage({ stage }), { options, more: FOR_KERNEL });
     // The slow imports are done while the reader is still at the first paragraph.
     pyodide.runPython(
       `import os

@@ -13,7 +13,7 @@ from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.models.lifetime import Lifetime
 
 CURVES = ["survival", "lower", "upper"]
-_PERCENTAGES = (50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 0.001, 5, 25, 75, 2)
+_MOST_POINTS = 400
 
 
 def tested_groups(result: FitResult) -> Iterator[tuple[str | None, Lifetime]]:
@@ -31,26 +31,24 @@ def estimate(
 ) -> tuple[pd.DataFrame, float, float]:
     """Return the model-free steps, and the age and the share surviving from which they start."""
     steps, start = model_free_curve(result.data, group), first_entry(result.data, group)
-    level = float(life.survival(start)) if start else 1.0
-    steps[CURVES] *= level
-    return steps, start, level
+    surviving = float(life.survival(start)) if start else 1.0
+    steps[CURVES] *= surviving
+    return steps, start, surviving
 
 
 def plotting_positions(
-    steps: pd.DataFrame, result: FitResult, level: float = 1.0
+    steps: pd.DataFrame, result: FitResult, surviving: float = 1.0
 ) -> tuple[Floats, Floats]:
     """Return times and shares failed: the middle of each step, or its top after an inspection."""
     survival = steps["survival"].to_numpy()
     if result.data.after is None:
-        survival = (np.append(level, survival)[:-1] + survival) / 2
+        survival = (np.append(surviving, survival)[:-1] + survival) / 2
     return steps["time"].to_numpy()[survival > 0], 1 - survival[survival > 0]
 
 
-def spaced_percentages(at_use: Lifetime, ends: tuple[float, float]) -> dict[float, str]:
-    """Label the ages at which round percentages fail, the rounder first, so that none collide."""
-    ticks: dict[float, str] = {}
-    gap = np.log(ends[1] / ends[0]) / 13
-    for percentage, height in zip(_PERCENTAGES, at_use.quantile(np.divide(_PERCENTAGES, 100))):
-        if ends[0] < height < ends[1] and all(abs(np.log(height / h)) > gap for h in ticks):
-            ticks[height] = f"{percentage:g}%"
-    return ticks
+def thinned(*columns: Floats) -> tuple[Floats, ...]:
+    """Keep no more of some ordered points than can be seen, with more of them near the ends."""
+    if (size := len(columns[0])) <= _MOST_POINTS:
+        return columns
+    kept = np.unique(np.sin(np.linspace(0, np.pi / 2, _MOST_POINTS)) ** 2 * (size - 1) // 1)
+    return tuple(column[kept.astype(int)] for column in columns)

@@ -1,1 +1,0 @@
-"""The page that `sspalt fit --report` writes. It needs no plotting library."""

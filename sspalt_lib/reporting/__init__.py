@@ -1,0 +1,1 @@
+"""A request, its analysis, one document, and that document as text, HTML or JSON."""

@@ -1,0 +1,104 @@
+"""The one analysis: fit the model of a request, answer its questions, and keep every warning."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from sspalt_lib.core.errors import DataError, NotEstimableError
+from sspalt_lib.core.wording import advice, chosen, named
+from sspalt_lib.data.life_data import LifeData
+from sspalt_lib.data.reading.columns import Reading
+from sspalt_lib.fitting.fit import fit, warn_of_result, warn_of_settings
+from sspalt_lib.fitting.no_failures import zero_failure_bound
+from sspalt_lib.fitting.result import FitResult
+from sspalt_lib.models.stress import Model, as_model
+from sspalt_lib.reporting import answers
+from sspalt_lib.reporting.answers import Answers
+from sspalt_lib.reporting.request import Questions, Request
+from sspalt_lib.reporting.stresses import profile_of, stress_columns
+
+_FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The data as read, the model, and what they say. With no failures there is no `result`."""
+
+    reading: Reading
+    model: Model
+    fixed: dict[str, float]
+    questions: Questions
+    answers: Answers = field(default_factory=Answers)
+    result: FitResult | None = None
+    no_estimate: str | None = None
+    # The heading of each kind of stress, where they came from columns.
+    stress_headings: tuple[str, ...] = ()
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def data(self) -> LifeData:
+        return self.reading.data
+
+
+def analyse(request: Request, reading: Reading, heard: list[str] | None = None) -> Analysis:
+    """Fit and answer. If that is refused, `heard` is left with the warnings that may say why."""
+    choice, data, questions = request.choice, reading.data, request.questions
+    with _listening(reading, [] if heard is None else heard) as heard:
+        choice.check()
+        if questions.at_stress is not None and choice.model != "ce":
+            raise DataError(f"{named('at_stress')} is for {chosen('model', 'ce')}.")
+        model = choice.build(data, profile_of(request, reading))
+        fixed, headings = choice.fixed_values(model), tuple(stress_columns(request, reading))
+        begun = Analysis(reading, model, fixed, questions, stress_headings=headings, warnings=heard)
+        if not data.n_failed and set(model.parameters) - fixed.keys():
+            return _without_failures(begun)
+        result = fit(model, data, fixed)
+        return replace(begun, result=result, answers=answers.of_fit(result, questions))
+
+
+def analyse_fit(result: FitResult, questions: Questions) -> Analysis:
+    """Answer from a fit that was made beforehand, and repeat the warnings that came with it."""
+    reading = Reading(result.data, {}, [])
+    with _listening(reading, []) as heard:
+        warn_of_settings(result.stress_model, result.data, result.fixed)
+        warn_of_result(result)
+        found = answers.of_fit(result, questions)
+    headings = tuple(reading.stress_units)
+    return Analysis(
+        reading, result.model, result.fixed, questions, found, result, None, headings, heard
+    )
+
+
+def _without_failures(begun: Analysis) -> Analysis:
+    model, data, fixed = as_model(begun.model), begun.data, begun.fixed
+    refusal = f"Life cannot be estimated: none of the {data.n_units:,} units failed."
+    model.space.partly_working(fixed, named("fixed"))
+    free = [name for name in model.parameters if name not in fixed]
+    if len(free) > 1 or free[0] not in model.dist.parameters:
+        guesses = {n: ... for n in free if n != "scale"}
+        example = f": {advice(fixed=guesses)}" if "scale" in free else ""
+        return replace(
+            begun,
+            no_estimate=f"{refusal} Run the test longer or at a higher stress. For the lower "
+            f"bound on life that it does give, and the FIT rate, leave only the scale free"
+            f"{example}. Now free: {', '.join(free)}.",
+        )
+    try:
+        bound = zero_failure_bound(model, data, fixed, begun.questions.level)
+    except NotEstimableError as error:
+        return replace(begun, no_estimate=f"{refusal} {error}")
+    found = answers.of_bound(bound, begun.questions)
+    return replace(begun, answers=found, no_estimate=f"{refusal} {bound!r}")
+
+
+@contextmanager
+def _listening(reading: Reading, heard: list[str]) -> Iterator[list[str]]:
+    """Fill `heard` with the doubts about the file and the warnings of the block, each once."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            yield heard
+        finally:
+            said = [str(w.message) for w in caught if not issubclass(w.category, _FOR_PROGRAMMERS)]
+            heard[:] = dict.fromkeys([*reading.doubts, *said])

@@ -1,0 +1,75 @@
+"""An analysis for other programs: strict JSON, in which what is absent or infinite is null."""
+
+from math import inf, isfinite
+from typing import Any
+
+import pandas as pd
+
+from sspalt_lib.fitting.reports import describe
+from sspalt_lib.reporting.analysis import Analysis
+from sspalt_lib.reporting.answers import Life
+
+# Users store this output. Keys may be added; any other change needs a new number.
+FORMAT = 1
+
+
+def as_dict(analysis: Analysis) -> dict[str, Any]:
+    """Return it in the types that JSON has."""
+    data, found, result = analysis.data, analysis.answers, analysis.result
+    in_use, *elsewhere = found.lives or [None]
+    parameters = [] if found.parameters is None else found.parameters.iterrows()
+    shape = found.common_shape
+    limits = analysis.questions.limits
+    if result is None:
+        limits |= {"method": "zero-failure", "side": "lower"}
+    return {
+        "format": FORMAT,
+        "model": describe(analysis.model),
+        "units": data.n_units,
+        "failed": data.n_failed,
+        "censored": data.n_censored,
+        **limits,
+        "parameters": {name: _finite(row) for name, row in parameters},
+        "fixed": list(analysis.fixed),
+        **_life(in_use),
+        "at_stress": [{"stress": _plain(life.stress), **_life(life)} for life in elsewhere if life],
+        "acceleration_factors": _rows(found.factors),
+        "activation_energies": _rows(found.energies),
+        "common_shape": shape and {n: getattr(shape, n) for n in ("statistic", "df", "p_value")},
+        **{name: result and getattr(result, name) for name in ("log_likelihood", "aic", "bic")},
+        "columns": dict(analysis.reading.used),
+        "ignored_columns": list(data.ignored_columns),
+        "no_estimate": analysis.no_estimate,
+        "warnings": list(analysis.warnings),
+    }
+
+
+def _life(life: Life | None) -> dict[str, Any]:
+    mean: dict[str, Any] | None = None
+    if life and life.mean is not None:
+        row = life.mean.iloc[0]
+        mean = _finite(row) | {"infinite": inf in (row["estimate"], row["lower"])}
+    return {
+        "quantiles": _rows(life and life.quantiles),
+        "mean_life": mean,
+        "reliability": _rows(life and life.reliability),
+        "fit_rates": _rows(life and life.fit_rates),
+    }
+
+
+def _rows(table: Any) -> list[dict[str, Any]]:
+    if table is None:
+        return []
+    labels = table.index.to_frame(index=False).rename(columns={"eV": "name"}).to_dict("records")
+    rows = zip(labels, table.iterrows(), strict=True)
+    return [{k: _plain(v) for k, v in label.items()} | _finite(row) for label, (_, row) in rows]
+
+
+def _finite(row: pd.Series) -> dict[str, Any]:
+    return {str(key): _plain(float(value)) for key, value in row.items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return list(value)
+    return None if isinstance(value, float) and not isfinite(value) else value

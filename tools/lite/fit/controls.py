@@ -1,0 +1,232 @@
+"""The controls of the form, each named for its setting of a request, and how messages name them."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sspalt_lib.core.wording import Voice, capital
+from sspalt_lib.data.reading.vocabulary import HEADINGS
+from sspalt_lib.reporting.model_choice import DISTRIBUTIONS
+from tools.lite.fit import typed
+
+
+@dataclass(frozen=True)
+class Control:
+    """A menu if it has `options`. It is shown `when` a visible menu has one of those values."""
+
+    name: str
+    label: str
+    hint: str = ""
+    read: Callable[[str], Any] = str
+    options: Mapping[str, str] = field(default_factory=dict)
+    start: str = ""
+    when: str = ""
+    required: bool = False
+    # An example, which makes this a box for a table.
+    table: str = ""
+
+
+_ROLE_WORDS = {
+    "status": "failed or survived",
+    "count": "number of units",
+    "cause": "cause of failure",
+    "after": "last seen working",
+    "removals": "units withdrawn",
+    "entry": "age at entry",
+    "lower": "start of an interval",
+    "upper": "end of an interval",
+}
+ROLES = {role: _ROLE_WORDS.get(role, role) for role in HEADINGS}
+NOT_USED = "not used"
+# The kinds of test that are fitted by cumulative exposure.
+KNOWN_STRESSES = ("constant", "steps", "table")
+_KNOWN, _THERMAL = " ".join(KNOWN_STRESSES), "arrhenius eyring"
+_FAMILIES = {
+    name: capital(name.replace("-", " ").replace("rayleigh", "Rayleigh").replace("log ", "log-"))
+    for name in DISTRIBUTIONS
+}
+
+# The page fills these in from the file.
+FROM_THE_FILE = (
+    Control("columns", "Read as"),
+    Control("failed", "Status of a failure"),
+    Control("censored", "Status of a survivor"),
+)
+OF_THE_FILE = (
+    Control(
+        "decimal", "Decimal mark", options={"": "Work it out", ".": "Point: 1.5", ",": "Comma: 1,5"}
+    ),
+    Control("encoding", "Encoding", "such as cp1251"),
+    Control("sheet", "Sheet of the workbook"),
+)
+OF_THE_MODEL = (
+    Control("distribution", "Distribution", options=_FAMILIES, start="weibull"),
+    Control(
+        "model",
+        "Kind of test",
+        options={
+            "": "No stress: every unit was in ordinary use",
+            "constant": "Stresses given in the file",
+            "steps": "Steps, at known stresses",
+            "table": "Steps or ramps, from a table",
+            "trv": "Raised from use stress: ageing speeds up",
+            "tfr": "Raised from use stress: hazard is multiplied",
+        },
+    ),
+    Control(
+        "change_times",
+        "Times of the changes",
+        "in the file's unit, with spaces between",
+        typed.numbers,
+        when="steps trv tfr",
+        required=True,
+    ),
+    Control(
+        "stresses",
+        "Stress in each step",
+        "one more than there are changes",
+        typed.numbers,
+        when="steps",
+        required=True,
+    ),
+    Control(
+        "profiles",
+        "Table of the stresses",
+        "paste it with its headings; a ramp has a rate and a limit",
+        when="table",
+        required=True,
+        table="group,start,celsius\nA,0,80\nA,500,100",
+    ),
+)
+OF_EACH_STRESS = (
+    Control(
+        "relationship",
+        "How life depends on stress",
+        options={
+            "": "Choose…",
+            "arrhenius": "Arrhenius: temperature",
+            "eyring": "Eyring: temperature",
+            "inverse-power": "Inverse power: voltage, load or humidity",
+            "log-linear": "Log-linear",
+        },
+        when=_KNOWN,
+        required=True,
+    ),
+    Control("use_stress", "Stress in use", when=_KNOWN, required=True),
+    Control("at_stress", "Also answer at", "optional", when=_KNOWN),
+)
+OF_TEMPERATURES = (
+    Control(
+        "unit",
+        "Unit of the temperatures",
+        options={"": "Choose…", "C": "Celsius", "K": "Kelvin", "F": "Fahrenheit"},
+        when=_THERMAL,
+        required=True,
+    ),
+)
+_EACH = {"": "Pool them", "yes": "Fit each one"}
+FURTHER = (
+    Control("competing_risks", "Causes of failure", read=bool, options=_EACH),
+    Control(
+        "per_cause",
+        "Effect of stress",
+        read=bool,
+        options={"": "The same for every cause", "yes": "Its own for each cause"},
+        when=f"{_KNOWN} trv tfr",
+    ),
+    Control(
+        "fixed",
+        "Known values",
+        "such as shape=2 slope=0.7eV; for a life that falls as the cube of the stress, slope=-3",
+        typed.known_values,
+    ),
+    Control(
+        "quantiles",
+        "Shares failed",
+        "10% gives the B10 life, and 50% the median",
+        typed.shares,
+        start="10% 50%",
+    ),
+    Control("times", "Reliability at the times", read=typed.numbers),
+    Control(
+        "side",
+        "Limits",
+        options={"": "Two-sided", "lower": "Lower bound only", "upper": "Upper bound only"},
+    ),
+    Control(
+        "level",
+        "Confidence",
+        read=float,
+        options={"0.6": "60%", "0.9": "90%", "": "95%", "0.99": "99%"},
+    ),
+    Control(
+        "method",
+        "Kind of limits",
+        options={"": "Log-Wald", "profile": "Profile likelihood: for few failures"},
+    ),
+)
+_ALL = (FROM_THE_FILE, OF_THE_FILE, OF_THE_MODEL, OF_EACH_STRESS, OF_TEMPERATURES, FURTHER)
+CONTROLS = {control.name: control for section in _ALL for control in section}
+
+
+def named_in(message: str) -> list[str]:
+    """Return the controls that a message names."""
+    labels = re.findall("“(.*?)”", message)
+    return [name for name, control in CONTROLS.items() if control.label in labels]
+
+
+class PageVoice(Voice):
+    """Names each setting by the label of its control."""
+
+    place = "page"
+
+    def name(self, setting: str) -> str:
+        return f"“{CONTROLS[setting].label}”" if setting in CONTROLS else f"Python's {setting}"
+
+    def choice(self, setting: str, value: Any) -> str:
+        if setting == "columns":
+            return " and ".join(f"{column} read as “{role}”" for column, role in _roles(value))
+        if value is ... or setting not in CONTROLS:
+            return self.name(setting)
+        return f"{_shown(setting, value)} under {self.name(setting)}"
+
+    def advice(self, settings: Mapping[str, Any]) -> str:
+        return " and ".join(self._step(*each) for each in settings.items())
+
+    def _step(self, setting: str, value: Any) -> str:
+        if setting not in CONTROLS:
+            return f"use Python, with {Voice().choice(setting, value)}"
+        if setting == "columns":
+            return " and ".join(
+                f"set “Read as” to “{role}” for {column}" for column, role in _roles(value)
+            )
+        if setting in ("failed", "censored"):
+            return f"tick {_shown(setting, value)} under {self.name(setting)}"
+        if CONTROLS[setting].options:
+            return f"{'set' if value is ... else 'choose'} {self.choice(setting, value)}"
+        return f"{'fill in' if value is ... else 'enter'} {self.choice(setting, value)}"
+
+
+def _roles(columns: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Return each column in words, with the words for its role."""
+    found = []
+    for role, headings in columns.items():
+        words = ROLES.get(role.partition("stress_")[0] or "stress", role)
+        for heading in headings if isinstance(headings, list | tuple) else [headings]:
+            column = "its column" if heading is ... else repr(heading)
+            found.append((f"any “{words}”", NOT_USED) if heading is None else (column, words))
+    return found
+
+
+def _shown(setting: str, value: Any) -> str:
+    if options := CONTROLS[setting].options:
+        key = "yes" if value is True else "constant" if value == "ce" else str(value)
+        return f"“{options.get(key, key)}”"
+    if isinstance(value, Mapping):
+        return " ".join(f"{name}={_shown(setting, entry)}" for name, entry in value.items())
+    if isinstance(value, list | tuple):
+        return " ".join(_shown(setting, entry) for entry in value)
+    if setting in ("failed", "censored"):
+        return "its value" if value is ... else repr(value)
+    return "…" if value is ... else str(value).removesuffix(".0")
