@@ -83,6 +83,7 @@ if TYPE_CHECKING:
     from sspalt_lib.data import datasets
     from sspalt_lib.data.reading import read_data
     from sspalt_lib.data.reading.schedules import read_profiles
+    from sspalt_lib.reporting.report import Report, report
 else:
     # The papers and the file reader are slow to import, and a simulation needs neither.
     _ON_FIRST_USE = {
@@ -90,6 +91,8 @@ else:
         "datasets": "sspalt_lib.data.datasets:",
         "read_data": "sspalt_lib.data.reading:read_data",
         "read_profiles": "sspalt_lib.data.reading.schedules:read_profiles",
+        "Report": "sspalt_lib.reporting.report:Report",
+        "report": "sspalt_lib.reporting.report:report",
     }
 
     def __getattr__(name: str) -> Any:
@@ -140,6 +143,7 @@ __all__ = [
     "ProgressiveTypeI",
     "ProgressiveTypeII",
     "RampProfile",
+    "Report",
     "SampleSize",
     "Scheme",
     "StepProfile",
@@ -181,6 +185,7 @@ __all__ = [
     "read_data",
     "read_profiles",
     "removals",
+    "report",
     "sample_size",
     "simulate",
     "study_table",

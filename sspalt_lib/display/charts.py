@@ -3,16 +3,13 @@
 import base64
 import os
 from collections.abc import Callable, Sequence
-from html import escape
 from typing import Any, TypeVar
 
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.display.drawing import Drawing, Frame
-from sspalt_lib.display.look import WIDTH
-from sspalt_lib.display.svg import CLOSE, DPI
+from sspalt_lib.display.drawing import Drawing, inline_svg
 
 Draw = TypeVar("Draw", bound=Callable[..., Any])
 Bundle = tuple[dict[str, Any], dict[str, Any]]
@@ -106,10 +103,3 @@ def checked_alt(alt: str) -> str:
 def picture_bundle(png: bytes, alt: str, text: str) -> Bundle:
     data = {"image/png": base64.b64encode(png).decode(), "text/plain": text}
     return data, {"image/png": {"width": SHOWN_WIDTH, "alt": alt}}
-
-
-def inline_svg(frame: Frame, height: float, alt: str) -> str:
-    shapes = "".join(tags + inside + CLOSE for tags, inside in frame.pieces)
-    box = f"0 0 {WIDTH * DPI:.0f} {height * DPI:.0f}"
-    label = f'role="img" aria-label="{escape(alt)}"'
-    return f'<svg class="sspalt-figure" viewBox="{box}" {label}>{shapes}</svg>'
