@@ -2,21 +2,19 @@
 
 import ast
 import re
-import shlex
 import warnings
 
 import numpy as np
 import pytest
 
 import sspalt_lib as ss
-from sspalt_lib.cli import fit
 from tests.data.files import LATE, lines, read, same_units, table
 
 NAN = np.nan
 ENTRY, TIME, FAILED = zip(*LATE)
 ENTERED = ss.LifeData(TIME, FAILED, entry=ENTRY)
 INSPECTED = ss.LifeData(TIME, FAILED, after=np.where(FAILED, ENTRY, NAN))
-ADVICE = re.compile(r"(columns|failed|censored)=(\{.*?\}|\[.*?\]) or (--.*?)(?:\.(?: |$)| \()")
+ADVICE = re.compile(r"(columns|failed|censored)=(\{.*?\}|\[.*?\])")
 
 
 def units(failed, **more):
@@ -121,15 +119,11 @@ def messages(text, **options):
     ("text", "cue", "right"),
     [(text, cue, right) for text, meanings in CASES for cue, right in meanings.items()],
 )
-def test_following_the_advice(text, cue, right, tmp_path):
+def test_following_the_advice(text, cue, right):
     message = messages(text)
-    name, value, command = ADVICE.search(message, message.index(cue)).groups()
+    name, value = ADVICE.search(message, message.index(cue)).groups()
     with warnings.catch_warnings(action="error"):
         assert same_units(read(lines(text), **{name: ast.literal_eval(value)}), right)
-    (path := tmp_path / "test.csv").write_text(lines(text), encoding="utf-8")
-    reading = fit.read_file(fit.parse(["--distribution", "weibull", *shlex.split(command)]), path)
-    assert same_units(reading.data, right)
-    assert reading.doubts == []
 
 
 @pytest.mark.parametrize("failed", ["failed", ["failed", "left censored"]])
@@ -152,7 +146,7 @@ def test_saying_that_there_is_no_status_keeps_the_survivors_among_the_causes():
 @pytest.mark.parametrize("heading", ["futime", "seuranta"])
 def test_an_age_is_not_taken_for_the_time_beside_a_rival(heading):
     text = four(f"{heading},status,age", STATES, [61, 47, 55, 70])
-    assert f"'{heading}'" in messages(text) and "--column time=" in messages(text)
+    assert f"'{heading}'" in messages(text) and "time" in messages(text)
     assert messages(text, columns={"time": heading}) == ""
     assert same_units(read(lines(text), columns={"time": heading}), LAST_TWO)
 
@@ -163,8 +157,8 @@ def test_an_age_without_a_rival_is_the_time():
 
 def test_a_tally_is_not_read_as_a_status():
     text = "time,failures,censored;5,2,0;6,3,1"
-    assert "--column count=FAILURES removals=SURVIVORS" in messages(text)
-    assert "count=failures removals=censored" in messages(text, columns={"count": "failures"})
+    for columns in ({}, {"count": "failures"}):
+        assert '{"count": "failures", "removals": "censored"}' in messages(text, columns=columns)
 
 
 @pytest.mark.parametrize(

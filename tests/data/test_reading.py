@@ -144,7 +144,7 @@ def test_a_doubtful_heading_is_a_count_only_if_it_holds_counts():
 
 def test_a_tally_of_failures_and_withdrawals():
     text = "time,failures,withdrawn\n5,2,0\n6,3,1\n"
-    data = read(text, columns={"count": "failures"})
+    data = read(text, columns={"count": "failures", "after": None})
     assert rows(data) == [(5, True, 2), (6, True, 3), (6, False, 1)]
 
 

@@ -61,8 +61,8 @@ def test_a_bad_cell_is_located_as_the_user_sees_it(row, column, cause):
         ("", "empty"),
         ("time,status\n", "no rows"),
         ("12,F\n25,F\n", "row of headings"),
-        ("Aika;Tila\n1;F\n", "'Aika', 'Tila'.*--column time="),
-        ("time,status\n1,1\n2,2\n", "row 3.*'1', '2' are ambiguous.*--failed"),
+        ("Aika;Tila\n1;F\n", "'Aika', 'Tila'.*time.: "),
+        ("time,status\n1,1\n2,2\n", "row 3.*'1', '2' are ambiguous.*failed="),
         ("time,censor\n1,1\n2,0\n", "row 2.*failed or censored"),
         ("time,status\n1,yes\n2,no\n", "row 2.*failed or censored"),
         ("time,status (0 = kaputt)\n1,1\n2,0\n", "failed or censored"),
@@ -130,7 +130,7 @@ def test_refused_sources(source):
 
 @pytest.mark.parametrize(
     ("cell", "cause"),
-    [(None, "empty"), ("=1+1", "empty"), (datetime.date(2024, 5, 12), "a date"), (True, "number")],
+    [(None, "empty"), ("=1+1", "A4"), (datetime.date(2024, 5, 12), "a date"), (True, "number")],
 )
 def test_a_bad_cell_in_a_workbook(cell, cause):
     with pytest.raises(ss.DataError, match=f"row 4, column 'time'.*{cause}"):
@@ -139,7 +139,7 @@ def test_a_bad_cell_in_a_workbook(cell, cause):
 
 def test_several_sheets_of_data_need_a_choice():
     content = workbook(a=[["time"], [1]], b=[["time"], [2]])
-    with pytest.raises(ss.DataError, match=r"'a', 'b'.*--sheet"):
+    with pytest.raises(ss.DataError, match=r"'a', 'b'.*sheet="):
         read(content)
     with pytest.raises(ss.DataError, match="No sheet is named 'c'"):
         read(content, sheet="c")

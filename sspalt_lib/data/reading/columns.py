@@ -1,100 +1,160 @@
 """From the cells under each heading to life data."""
 
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sspalt_lib.core.arrays import Booleans, Integers
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.wording import named
+from sspalt_lib.data.left_out import LeftOut
 from sspalt_lib.data.life_data import Labels, LifeData, RowError
 from sspalt_lib.data.reading import doubts, numbers, times, vocabulary
 from sspalt_lib.data.reading.advice import option, options
-from sspalt_lib.data.reading.headings import Choices, assign_roles, end_word, keyword
+from sspalt_lib.data.reading.headings import Choices, assign_roles, end_word, keyword, located
 from sspalt_lib.data.reading.roles import causes, counts, ends, entries, status, stresses
+from sspalt_lib.data.reading.roles.units import Units
 from sspalt_lib.data.reading.spare import Spare
 from sspalt_lib.data.reading.table import Table, is_blank, quoted
 
-_TIMES = ("time", "lower", "upper", "after", "entry")
+_TIMES = ("time", "lower", "upper", "after", "entry", "truncated_at")
+_COUNTS = ("count", "removals", "tested")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """Life data, the heading that was used for each role, and what is in doubt."""
+    """Life data, the column that was used for each role, and what is in doubt."""
 
     data: LifeData
     used: dict[str, str]
     doubts: list[str]
-    # The unit written with each column of stress, by its heading.
+    # The unit written with each column of stress, by its name.
     stress_units: dict[str, str] = field(default_factory=dict)
     time_unit: str | None = None
+    # Each column's position from 1, its name, and its role if it has one.
+    roles: list[tuple[int, str, str | None]] = field(default_factory=list)
+
+
+class Known(NamedTuple):
+    """What is known of the test: whether it is one-shot, and what its model needs of the file."""
+
+    one_shot: bool
+    causes: bool
+    stresses: int
 
 
 class Interpreter:
     """Turns a table into life data, or says which cell stands in the way."""
 
-    def __init__(
-        self,
-        table: Table,
-        choices: Choices,
-        stated: status.Stated,
-        wants_causes: bool,
-        wants_stress: bool = False,
-    ) -> None:
-        positions = assign_roles(table.headings, choices)
-        if not table.rows:
-            raise DataError("There are headings, but no rows of data under them.")
-        self.table, self.choices, self.stated = table, choices, stated
-        self.wants_causes = wants_causes
+    def __init__(self, table: Table, choices: Choices, stated: status.Stated, known: Known) -> None:
+        table.check([])
+        positions = assign_roles(table, located(table, choices))
+        self.ignored = {positions.pop(role) for role in [*positions] if "ignore" in role}
+        table.check(positions.values())
+        self.table, self.choices, self.stated, self.known = table, choices, stated, known
         self.found = {role: table.column(position) for role, position in positions.items()}
         self.doubts: list[str] = []
-        if wants_stress and not {"group", "stress"} & {*self.found, *choices}:
-            others = table.other_columns(positions.values())
-            likely = [c for c in others if Spare(c, None).says(vocabulary.HINT_OF_STRESS)]
-            self.found |= {"stress": likely[0]} if len(likely) == 1 else {}
 
     def read(self, decimal: str | None) -> Reading:
         """Return the data, with `decimal` as the decimal mark if it is known."""
         self._drop_lookalikes()
+        doubts.check_tally(self.found, self._guessed("status"))
         self._settle_open_ends()
-        found = self.found
+        found, kinds = self.found, self._stresses()
         written = times.unwrap({role: found[role] for role in _TIMES if role in found})
         numeric = [c for w in written.values() for c in (w.column, w.starts) if c is not None]
-        numeric += [found[role] for role in ("count", "removals") if role in found]
-        kinds = [stresses.unwrap(found[role]) for role in sorted(found) if "stress" in role]
-        numeric += [kind.column for kind in kinds]
+        numeric += [found[role] for role in _COUNTS if role in found]
+        numeric += [kind.column for kind in kinds if not kind.in_words]
         mark = decimal or numbers.decimal_mark(numeric, self.table.delimiter)
-        others = self.table.other_columns([column.position for column in found.values()])
-        spare = [Spare(column, times.numeric(column, mark)) for column in others]
+        spare = self._spare(mark)
         if "time" in found and "time" not in self.choices:
             doubts.check_time(found["time"], spare)
 
-        tried = {role: found[role] for role in ("entry", "cause") if role in found}
         record = self._record(written, mark, spare)
-        doubts.check_tally(found, record)
         fields = self._fields(record, written, mark)
-        rows, profiles = fields.pop("row"), None
-        if kinds:
-            levels = stresses.values(kinds, mark)
-            named = fields.get("group")
-            fields["group"], profiles = stresses.groups(levels[rows], named)
-            self.doubts += stresses.look_like_steps(
-                levels[rows], fields["time"], fields["failed"], named
-            )
+        index = fields.pop("row")
         try:
-            data = LifeData(**fields)
+            levels = stresses.values(kinds, mark)
+            data, rows = self._data(fields, [levels[i] for i in index] if kinds else None, spare)
         except RowError as error:
-            column = found.get(error.column) or found.get("removals", numeric[0])
-            raise column.error(rows[error.index], f"{error.problem}.") from None
-        self.doubts += doubts.about(spare, found, self.choices, record)
-        left_out = others + [column for role, column in tried.items() if role not in found]
-        data.ignored_columns = tuple(c.heading for c in sorted(left_out, key=lambda c: c.position))
-        data.profiles = profiles
-        used = {role: column.heading for role, column in found.items()}
-        units = {kind.column.heading: kind.unit for kind in kinds}
-        return Reading(
-            data, used, self.doubts, units, times.unit_of(found.get("time") or found["upper"])
+            role = {"start": "entry", "stop": "time"}.get(error.column, error.column)
+            column = found.get(role) or found.get("removals", numeric[0])
+            raise column.error(index[error.index], f"{error.problem}.") from None
+        if "after" not in self.choices:
+            self.doubts += doubts.look_inspected(found, data)
+
+        role_at = {column.position: role for role, column in found.items()}
+        spare = [o for o in spare if o.column.position not in role_at and not o.names_rows]
+        spare = [other for other in spare if not other.repeats(record.time)]
+        doubted = doubts.about(spare, found, self.choices, record)
+        self.doubts += doubted.values()
+        tested = [other for other in spare if other.column.name not in doubted]
+        used = {role: column.name for role, column in found.items()}
+        units = {kind.column.name: kind.unit for kind in kinds}
+        time_unit = times.unit_of(found.get("time") or found["upper"])
+        columns = [other.covariate(index) for other in tested]
+        data.left_out = LeftOut(columns, rows, {*self.choices}, self.doubts, used, units, time_unit)
+        data.ignored_columns = tuple(
+            c.name for c in self.table.columns if c.position not in role_at
         )
+        role_at |= dict.fromkeys(self.ignored, "ignore")
+        roles = [(c.position + 1, c.name, role_at.get(c.position)) for c in self.table.columns]
+        return Reading(data, used, self.doubts, units, time_unit, roles)
+
+    def _spare(self, mark: str = ".") -> list[Spare]:
+        taken = self.ignored | {column.position for column in self.found.values()}
+        return [Spare(c, mark) for c in self.table.columns if c.position not in taken]
+
+    def _stresses(self) -> list[stresses.Stresses]:
+        found = self.found
+        columns = [found[role] for role in sorted(found) if "stress" in role]
+        if self.known.stresses and not columns:
+            group = Spare(found["group"]) if "group" in found else None
+            # A group that the user has named, and that is no mere numbering, has no rival.
+            sure = group and "group" in self.choices and not group.is_numbering
+            spare = [] if sure or "stress" in self.choices else self._spare()
+            best, doubt = doubts.stress_among(spare, group, self.known.stresses)
+            self.table.check([best.column.position])
+            found |= {} if best is group else {"stress": best.column}
+            self.doubts += [doubt] if doubt else []
+            columns = [best.column]
+        return [stresses.unwrap(column) for column in columns]
+
+    def _data(
+        self, fields: dict[str, Any], levels: list[stresses.Level] | None, spare: list[Spare]
+    ) -> tuple[LifeData, LifeData | None]:
+        """Return the units, and the rows too if several of them make one life."""
+        found, rows, lives = self.found, LifeData(**fields), None
+        own = fields.get("group")
+        if self.choices.get("id", "") is not None and not found.keys() & {"removals", "tested"}:
+            names = [Spare(found["id"])] if "id" in found else spare
+            units = Units(rows, names, "id" in found)
+            lives = units.lives(stresses.codes(levels or [()] * len(rows.time)))
+            self.doubts += units.doubts
+            found |= {"id": units.name.column} if units.name else {}
+        if lives is not None and lives.max() + 1 < len(lives) and rows.truncated_at is None:
+            # Groups that are the stresses change from step to step.
+            steady = own is not None and len(set(zip(lives, own))) == lives.max() + 1
+            more: dict[str, Any] = {name: fields.get(name) for name in ("count", "cause", "after")}
+            if levels or steady or own is None:
+                steps = (lives, fields["entry"], rows.time, rows.failed, levels)
+                data = LifeData.from_histories(*steps, group=own if steady else None, **more)
+                fields["group"] = None if data.group is None else data.group[lives]
+                rows = LifeData(**fields)
+            else:
+                data = rows
+        else:
+            data = rows
+            if levels:
+                fields["group"], profiles = stresses.groups(levels, own)
+                data = rows = LifeData(**fields)
+                data.profiles = profiles
+                numbers_only = not any(isinstance(part, str) for part in levels[0])
+                self.doubts += doubts.look_like_steps(levels, rows, own) * numbers_only
+        if "stress" in found and own is not None and not (own == rows.group).all():
+            spare.append(Spare(found.pop("group")))
+        return data, None if data is rows else rows
 
     def _guessed(self, role: str) -> bool:
         return role in self.found and role not in self.choices
@@ -109,21 +169,24 @@ class Interpreter:
             texts = (str(times.parts(cell).number) for cell in found["entry"].distinct())
             if not any(map(numbers.possible_marks, texts)):
                 del found["entry"]
-        if self._guessed("status") and "count" in found:
-            tally, other = found["count"].heading, found["status"].heading
-            if "fail" in keyword(tally) and keyword(other) in vocabulary.ASKS_IF_CENSORED:
+        for role in _COUNTS:
+            if role in found and found[role].position in self.table.merged:
                 raise DataError(
-                    f"If {quoted(other)} counts the survivors beside the failures: "
-                    f"{options(count=tally, removals=other)}. If it is a status: "
-                    f"{options(count=tally, status=other)}."
+                    f"Column {quoted(found[role].name)} has merged cells, so a number of units "
+                    "could be that of one row or of several. Give each row its own."
                 )
+        if "tested" in found and ("count" not in found or "removals" in found):
+            raise DataError(
+                "The numbers tested go with numbers of failures, and in place of removals: "
+                f"{options(count=..., removals=None)}."
+            )
 
     def _settle_open_ends(self) -> None:
         """Take `after` and `time` as the ends of intervals, if they are written as such."""
         found = self.found
         if "after" in found and "lower" in found:
             raise DataError(
-                f"Both {quoted(found['after'].heading)} and {quoted(found['lower'].heading)} "
+                f"Both {quoted(found['after'].name)} and {quoted(found['lower'].name)} "
                 f"begin an interval. Leave one out: {option('after', None)}."
             )
         if "after" in found and "time" in found:
@@ -141,17 +204,21 @@ class Interpreter:
         if "time" in found:
             try:
                 fates = self._fates()
-            except DataError:
+            except DataError as error:
                 if written["time"].starts is None:
                     times.values(written["time"].column, mark)  # A row of totals shows best here.
-                raise
+                if "status" not in found or not Spare(found["status"]).is_whole:
+                    raise
+                others = spare + [Spare(found[role]) for role in _COUNTS if role in found]
+                raise DataError(f"{error}{doubts.as_tally(found['status'], others)}") from None
             signed = written["time"].signs.astype(bool).any()
             if "status" not in found and fates is not None and signed:
                 fates = np.where(written["time"].signs == "+", status.Fate.SURVIVED, fates)
             after = written["after"].column if "after" in found else None
             record = ends.from_one_time(written["time"], after, fates, mark)
             told = signed or self.stated.given or "status" in found or "status" in self.choices
-            told = told or bool(self.choices.get("removals"))
+            told = told or bool(self.choices.get("removals")) or "tested" in found
+            told = told or "truncated_at" in found
             if record.failed.all() and not told:
                 doubts.check_all_failed(spare)
             return record
@@ -168,7 +235,7 @@ class Interpreter:
         if not settled and pair.is_late_entry(fates, "count" in found, self.doubts):
             for old, new in (("lower", "entry"), ("upper", "time")):
                 found[new], written[new] = found.pop(old), written.pop(old)
-            self.choices = {**self.choices, "entry": found["entry"].heading}
+            self.choices = {**self.choices, "entry": found["entry"].name}
             return ends.from_one_time(written["time"], None, fates, mark)
         return pair.record(fates, found.get("status") or found.get("cause"), self.doubts)
 
@@ -177,7 +244,7 @@ class Interpreter:
         found, stated = self.found, self.stated
         may_name_causes = "status" in found and "cause" not in found.keys() | self.choices.keys()
         guess = may_name_causes and not stated.given
-        if guess and causes.codes_causes(found["status"], self.wants_causes, self.doubts):
+        if guess and causes.codes_causes(found["status"], self.known.causes, self.doubts):
             found["cause"] = found.pop("status")
         if "status" in found:
             fates = status.fates(found["status"], stated, self.doubts)
@@ -195,7 +262,7 @@ class Interpreter:
         if stated.given:
             name = "censored" if stated.failed is None else "failed"
             raise DataError(
-                f"There is no status column for `{name}` to apply to: {option('status')}."
+                f"There is no status column for {named(name)} to apply to: {option('status')}."
             )
         return None
 
@@ -206,7 +273,7 @@ class Interpreter:
         except DataError:
             # Beside a status, a column with a rarer heading may be mere notes.
             rare = keyword(column.heading) in vocabulary.RARER_HEADINGS["cause"]
-            if self.wants_causes or not (
+            if self.known.causes or not (
                 rare and self._guessed("cause") and "status" in self.found
             ):
                 raise
@@ -215,15 +282,17 @@ class Interpreter:
 
     def _fields(
         self, record: ends.Record, written: dict[str, times.Times], mark: str
-    ) -> dict[str, NDArray]:
+    ) -> dict[str, Any]:
         found, (time, failed, after, entry) = self.found, record
         count = np.ones(len(time), dtype=np.int64)
         if "count" in found:
             count = counts.counts(found["count"], mark)
         fields = {"row": np.arange(len(time)), "time": time, "failed": failed, "count": count}
-        fields["after"] = after
-        if "after" not in self.choices:
-            self.doubts += doubts.look_inspected(found, record, count)
+        if self.known.one_shot and (after > 0).any():
+            raise DataError(f"With {named('one_shot')}, no unit can have passed an inspection.")
+        fields["after"] = np.where(failed, 0, np.nan) if self.known.one_shot else after
+        if "truncated_at" in found:
+            fields["truncated_at"] = times.ends(written["truncated_at"].column, mark)
         if "entry" in found:
             column, own = written["entry"].column, (found.get("time") or found["upper"]).heading
             entry = times.ends(column, mark)
@@ -245,6 +314,6 @@ class Interpreter:
             missing = np.array(found["group"].converted(is_blank))
             found["group"].refuse_first(missing, "the group is missing.")
             fields["group"] = causes.names(found["group"])
-        if "removals" in found:
-            fields = counts.with_removals(fields, found["removals"], mark)
+        for role in found.keys() & {"removals", "tested"}:
+            fields = counts.with_removals(fields, found[role], mark, role == "tested")
         return fields

@@ -5,12 +5,17 @@ from collections.abc import Sequence
 from itertools import permutations
 
 import numpy as np
+import pandas as pd
 
-from sspalt_lib.core.arrays import Floats, Integers
+from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.wording import advice, by_place, named
+from sspalt_lib.data.left_out import rises_with
+from sspalt_lib.data.life_data import Labels, LifeData
 from sspalt_lib.data.reading import vocabulary
 from sspalt_lib.data.reading.advice import option, options
-from sspalt_lib.data.reading.headings import Choices, end_word, keyword, unit_in
+from sspalt_lib.data.reading.headings import Choices, end_word, keyword, unit_in, which
+from sspalt_lib.data.reading.roles import stresses
 from sspalt_lib.data.reading.roles.ends import Record
 from sspalt_lib.data.reading.roles.status import KNOWN, Fate, code
 from sspalt_lib.data.reading.spare import ANY_HINT, Spare
@@ -18,7 +23,8 @@ from sspalt_lib.data.reading.table import Column, quoted, quoted_list
 
 _CLOCK = vocabulary.STARTS | vocabulary.STOPS
 _MAY_COUNT = vocabulary.WEIGHTS | vocabulary.DOUBTFUL_COUNTS
-_UNSUPPORTED = re.compile(r"left cens|interval cens|right trunc|^tr$")
+# With fewer failures or rows than this the data can show nothing, so the headings must.
+_FEW = 9
 
 
 def check_time(column: Column, spare: Sequence[Spare]) -> None:
@@ -31,92 +37,172 @@ def check_time(column: Column, spare: Sequence[Spare]) -> None:
     else:
         return
     rivals = [
-        other.column.heading
+        other.column.name
         for other in spare
         if other.values is not None and other.is_measure and other.levels > least
         if not (other.values < 0).any() and not np.isin(other.values, [0, 1, 2]).all()
     ]
     if rivals:
-        raise DataError(
-            f"The time could be {quoted(column.heading)}, or be under {quoted_list(rivals)}. "
-            f"Name the column that holds the time on test: {option('time')}."
-        )
+        raise DataError(which("time", [column.name, *rivals]))
+
+
+def stress_among(spare: Sequence[Spare], group: Spare | None, wanted: int) -> tuple[Spare, str]:
+    """Return the one column that can be the stress, which may be the group, and any doubt."""
+    numeric = [other for other in spare if other.values is not None]
+    hinted = [other for other in numeric if other.says(vocabulary.HINT_OF_STRESS)]
+    # Columns 1, 2, 3 are lots or rigs, unless the groups are no better.
+    rivals = [o for o in numeric if o.has_set_points and (o in hinted or not o.is_numbering)]
+    if group and group.values is not None and wanted == 1:
+        rivals += [
+            o for o in numeric if o not in rivals and o.has_set_points and group.is_numbering
+        ]
+        rivals = [other for other in rivals if not _is_copy(other.values, group.values)]
+        if not (rivals or (hinted and group.is_numbering)):
+            return group, ""
+        if not group.is_numbering or len(hinted) != 1:
+            raise DataError(which("stress", [o.column.name for o in (*rivals, group)]))
+    if len(hinted) == wanted == 1 and (hinted[0].levels > 1 or not rivals):
+        (best,) = hinted
+        # No fit can tell apart two columns that part the units in the same way.
+        twins = [o for o in rivals if (o.codes == best.codes).all() and o is not best]
+        names = [o.column.name for o in twins if not _is_copy(o.values, best.values)]
+        taken = f"{quoted(best.column.name)} was taken as the stress. "
+        return best, taken + which("stress", [best.column.name, *names]) if names else ""
+    names = [other.column.name for other in dict.fromkeys([*hinted, *rivals])]
+    if len(names) > wanted == 1:
+        raise DataError(which("stress", names))
+    guess = names if len(names) == wanted else [...] * wanted
+    worded = group and f", and the group {quoted(group.column.cells[0])} is not plainly a number"
+    raise DataError(
+        f"A law of stress needs {named('stresses')}, {named('profiles')} or a column for each "
+        f"stress{worded if wanted == 1 and worded else ''}. Name the columns, in the order of "
+        f"their laws: {option('stress', guess if wanted > 1 else guess[0])}."
+    )
+
+
+def _is_copy(values: Floats | None, of: Floats | None) -> bool:
+    """Tell whether two columns hold the same quantity, in the same unit or a usual other."""
+    assert values is not None and of is not None
+    scales = [(1, 0), (1, 273.15), (1.8, 32), (100, 0), (1000, 0)]
+    pairs = [(values, of), (of, values)]
+    return any(np.allclose(a, b * k + c, 2e-3, 0) for a, b in pairs for k, c in scales)
 
 
 def check_all_failed(spare: Sequence[Spare]) -> None:
     """Refuse to take every unit as failed while another column may say otherwise."""
-    if likely := [other.column.heading for other in spare if other.holds_statuses]:
+    if likely := [other.column.name for other in spare if other.holds_statuses]:
         raise DataError(
             f"No status column was found, but {quoted(likely[0])} looks like one. Name it: "
             f"{option('status', likely[0])}."
         )
-    if unused := [other.column.heading for other in spare if not other.names_rows]:
+    if unused := [other.column.name for other in spare if not other.names_rows]:
         raise DataError(
             f"No status column was found. If it is among {quoted_list(unused)}, name it: "
             f"{option('status')}. If the survivors' times have a column of their own, move them "
             f"under the others and write them as 70+. If every unit failed, say so: "
-            f"{option('status', None)}."
+            f"{option('status', None)}.{as_tally(None, spare)}"
         )
 
 
-def check_tally(found: dict[str, Column], record: Record) -> None:
-    """Refuse to take all the units of a lot as failed because its number of failures is 1."""
-    if not ({"count", "status"} <= found.keys() and record.failed.any()):
+def check_tally(found: dict[str, Column], guessed: bool) -> None:
+    """Refuse to take numbers of failures, or of survivors, for statuses."""
+    if not {"count", "status"} <= found.keys():
         return
-    tested, failures = found["count"], found["status"]
-    counts_failures = keyword(failures.heading) in ("failures", "number failed")
-    if counts_failures and Spare(tested, None).says(vocabulary.HINT_OF_NUMBER_TESTED):
+    count, status = found["count"], found["status"]
+    word = keyword(status.heading)
+    if guessed and "fail" in keyword(count.heading) and word in vocabulary.ASKS_IF_CENSORED:
         raise DataError(
-            f"{quoted(failures.heading)} seems to count the failures among {quoted(tested.heading)}"
-            ". Add a column of the survivors that left the test at each time, and name both: "
-            f"{options(count=failures.heading, removals='SURVIVORS')}."
+            f"If {quoted(status.name)} is a status: {option('status', status.name)}."
+            + as_tally(count, [Spare(status)])
+        )
+    lots = word in ("failures", "number failed") and Spare(count).says(
+        vocabulary.HINT_OF_NUMBER_TESTED
+    )
+    if lots and np.any(Spare(status).values):
+        raise DataError(
+            f"{quoted(status.name)} seems to count the failures among {quoted(count.name)}."
+            + as_tally(status, [Spare(count)])
         )
 
 
-def look_inspected(found: dict[str, Column], record: Record, count: Integers) -> list[str]:
+def as_tally(failures: Column | None, others: Sequence[Spare]) -> str:
+    """Say how to read the rows as numbers of failures, beside those of survivors or of units."""
+    whole = [
+        o for o in others if o.is_whole and not (o.names_rows or o.says(vocabulary.HINT_OF_STRESS))
+    ]
+    if len(whole) < 2 - bool(failures):
+        return ""
+    count = failures.name if failures else ...
+    other = whole[0].column.name if len(whole) == 1 else ...
+    return (
+        f" If each row has a number of failures and one of survivors that left the test then: "
+        f"{options(count=count, removals=other)}. If the second counts both: "
+        f"{options(count=count, tested=other)}. Where each unit was looked at only once, also "
+        f"{advice(one_shot=True)}."
+    )
+
+
+def look_inspected(found: dict[str, Column], rows: LifeData) -> list[str]:
     """Notice failures that pile up on a few times, as those found at inspections do."""
-    if "time" not in found or not np.isnan(record.after).all():
+    if "time" not in found or rows.after is not None:
         return []
-    failed = record.failed & (count > 0)
-    failures, times = int(count[failed].sum()), len(np.unique(record.time[failed]))
-    named = Spare(found["time"], None).says(vocabulary.HINT_OF_INSPECTION)
-    tallied = {"count", "removals"} <= found.keys() and failures >= max(10, 2 * times)
-    piled = 3 <= times <= 8 and failures >= max(40, 8 * times)
-    if not (failures and (named or tallied or piled)):
+    at = np.unique(rows.time[rows.failed & (rows.count > 0)])
+    hinted = Spare(found["time"]).says(vocabulary.HINT_OF_INSPECTION)
+    left = np.isin(at, rows.time[~rows.failed]).sum() > 0.6 * len(at)
+    tallied = "count" in found and found.keys() & {"removals", "tested"}
+    ties = rows.n_failed / max(len(at), 1)
+    piled = 3 <= len(at) <= 8 and rows.n_failed >= 40 and ties >= 8
+    if not (ties and (hinted or piled or (ties >= 2 and (tallied or (left and len(at) > 1))))):
         return []
     return [
-        f"Failures were taken to happen exactly at their times, of which there are only {times:,}. "
-        "If they were found at inspections, add a column `last inspected` with the time of the "
-        "inspection before, or 0 for the first. If they are exact, say so: "
-        f"{option('after', None)}."
+        f"Failures were taken to happen exactly at their times, of which there are only {len(at):,}"
+        f". If each unit was looked at only once: {advice(one_shot=True)}. If the same units were "
+        "inspected again and again, add a column `last inspected` with the time of the inspection "
+        f"before, or 0 for the first. If the times are exact, say so: {option('after', None)}."
     ]
+
+
+def look_like_steps(
+    levels: Sequence[stresses.Level], rows: LifeData, own: Labels | None
+) -> list[str]:
+    """Notice a stress that only rises with time, in the file or in each of its own groups."""
+    stress = stresses.codes(levels)
+    for group in [0 * stress] + ([] if own is None else [pd.factorize(own)[0]]):
+        varies = len(set(zip(group, stress))) > len(set(group))
+        if rows.failed.sum() > 3 and varies and rises_with(stress.astype(float), rows.time, group):
+            schedule = by_place("a StepProfile", advice(profiles=...))
+            return [
+                "Each unit was taken to be held at its own stress throughout, but the stress only "
+                "rises with time. If the column shows the step that a unit had reached, leave it "
+                f"out and give the schedule instead: {schedule}."
+            ]
+    return []
 
 
 def about(
     spare: Sequence[Spare], found: dict[str, Column], choices: Choices, record: Record
-) -> list[str]:
-    """Say which of the spare columns could change the answer, and how to settle each."""
+) -> dict[str, str]:
+    """Say, by their names, which of the spare columns could change the answer."""
     settled = choices.keys() | found.keys()
-    doubts, counts = [], []
-    spare = [other for other in spare if not other.names_rows]
+    doubts, counts = {}, []
     for other in _without_clock_readings(spare, record.time):
         doubt = (
-            _unsupported(other)
+            _unseen(other)
             or ("count" in found and "count" not in choices and _weights(other, found["count"]))
-            or (not settled & {"group", "stress"} and _stress(other, record))
-            or ("stress" in found and "group" not in settled and _another_stress(other, found))
+            or ("group" not in settled and _stress(other, found, record))
             or ("status" not in choices and _status(other, record, found.get("status")))
-            or (_another_time(other, found, choices, record.time))
+            or (_another_time(other, found, choices, record))
         )
+        name = other.column.name
         if doubt:
-            doubts.append(f"Column {quoted(other.column.heading)} was left out, but {doubt}")
-        if "count" not in settled and _may_count(other) and not (doubt and other.says(ANY_HINT)):
-            counts.append(other.column.heading)
+            doubts[name] = f"Column {quoted(name)} was left out, but {doubt}"
+        counted = "count" in settled or (doubt and other.says(ANY_HINT))
+        counts += [name] if not counted and _may_count(other, found, record) else []
     if counts:
-        doubts.append(
+        doubts[""] = (
             f"Each row was taken as one unit, and the whole numbers under {quoted_list(counts)} "
             f"were left out. If they count units, name the column: "
-            f"{option('count', counts[0] if len(counts) == 1 else 'HEADING')}. "
+            f"{option('count', counts[0] if len(counts) == 1 else ...)}. "
             f"If not, say so: {option('count', None)}."
         )
     return doubts
@@ -132,26 +218,40 @@ def _without_clock_readings(spare: Sequence[Spare], time: Floats) -> list[Spare]
     return list(spare)
 
 
-def _may_count(other: Spare) -> bool:
-    values = other.values
-    word = keyword(other.column.heading)
+def _may_count(other: Spare, found: dict[str, Column], record: Record) -> bool:
+    values, word, failed = other.values, keyword(other.column.heading), record.failed
     has_a_meaning = word and word not in _MAY_COUNT and "fail" not in word
-    named = other.says(vocabulary.HINT_OF_NUMBER_TESTED) and not (
-        other.names_rows or other.says(vocabulary.HINT_OF_TIME)
+    hinted = other.says(vocabulary.HINT_OF_NUMBER_TESTED) and not other.says(
+        vocabulary.HINT_OF_TIME
     )
-    if values is None or not (other.is_measure or named) or has_a_meaning:
+    if values is None or not (other.is_measure or hinted) or has_a_meaning:
         return False
-    whole = np.isfinite(values).all() and (values >= 0).all() and not (values % 1).any()
-    return bool(whole and values.max() > 1)
+    if not other.is_whole or values.max() < 2:
+        return False
+    if hinted or len(values) < _FEW:
+        return True
+    # A table of counts lists no row twice. Its failures come singly, or share a few times.
+    distinct = len(set(zip(*(column.cells for column in found.values()))))
+    ones, at = np.mean(values[failed] <= 1) if failed.any() else 1, np.unique(record.time)
+    coarse = np.ptp(at) < 2 * len(at) * np.diff(at).min(initial=np.inf)
+    heavy = ones > 0.3 and values[~failed].max(initial=0) > 2 * values[failed].max(initial=0)
+    shared = coarse or not np.isnan(record.after).all()
+    return bool(heavy) or bool(
+        distinct > 0.9 * len(values) and (shared or ones > 0.85 or _skewed(values))
+    )
 
 
-def _unsupported(other: Spare) -> str:
+def _skewed(counts: Floats) -> bool:
+    """Tell whether each number is rarer than the last, as is so of ties and not of rigs."""
+    often = np.unique(counts, return_counts=True)[1]
+    return len(often) > 2 and counts.min() == 1 and often[0] > 2 * often[1] >= 2 * often[2:].max()
+
+
+def _unseen(other: Spare) -> str:
     nothing = other.values is not None and not np.nan_to_num(other.values, posinf=0).any()
-    if nothing or not other.says(_UNSUPPORTED):
+    if nothing or not other.says(re.compile("left cens|interval cens")):
         return ""
-    if other.says(re.compile("cens")):
-        return "it may mark units that failed unseen. Write `left censored` as their status."
-    return "it may hold a right truncation, which the fit does not allow for."
+    return "it may mark units that failed unseen. Write `left censored` as their status."
 
 
 def _weights(other: Spare, count: Column) -> str:
@@ -159,40 +259,32 @@ def _weights(other: Spare, count: Column) -> str:
     if other.levels < 2 or "(" in heading or keyword(heading) not in vocabulary.WEIGHTS:
         return ""
     return (
-        f"it may weight the rows. If it does, multiply {quoted(count.heading)} by it. "
-        f"If not, say so: {option('count', count.heading)}."
+        f"it may weight the rows. If it does, multiply {quoted(count.name)} by it. "
+        f"If not, say so: {option('count', count.name)}."
     )
 
 
-def _stress(other: Spare, record: Record) -> str:
-    if other.levels < 2 or not other.says(vocabulary.HINT_OF_STRESS):
+def _stress(other: Spare, found: dict[str, Column], record: Record) -> str:
+    if record.failed.sum() >= _FEW or not other.says(vocabulary.HINT_OF_STRESS):
         return ""
-    if other.values is not None:
-        # A stress that only rises with time is the step that a unit had reached.
-        order = np.lexsort((other.values, record.time))
-        if (np.diff(other.values[order]) >= 0).all():
-            return ""
+    used = [column for role, column in sorted(found.items()) if "stress" in role]
+    cells: list[Sequence[object]] = [[0] * len(other.codes), *(column.cells for column in used)]
+    # A stress that only rises with time is the step that a unit had reached.
+    stepped = other.values is not None and not used and rises_with(other.values, record.time)
+    if stepped or len(set(zip(*cells, other.codes))) == len(set(zip(*cells))):
+        return ""
+    name = other.column.name
+    use = option("stress", [*(c.name for c in used), name]) if used else option("group", name)
     return (
-        "it may hold different stresses, which are now pooled. If each unit was held at its own: "
-        f"{option('group', other.column.heading)}. If not, say so: {option('group', None)}."
-    )
-
-
-def _another_stress(other: Spare, found: dict[str, Column]) -> str:
-    if other.levels < 2 or not other.says(vocabulary.HINT_OF_STRESS):
-        return ""
-    used = [column.cells for role, column in found.items() if "stress" in role]
-    if len(set(zip(*used, other.column.cells))) == len(set(zip(*used))):
-        return ""
-    return (
-        "it may hold another stress, which differs within the groups. If so, name it as a stress "
-        f"too. If not, say so: {option('group', None)}."
+        f"it may hold {'another stress' if used else 'different stresses'}, now pooled. If each "
+        f"unit was held at its own: {use}. If not, say so: {option('ignore', name)}."
     )
 
 
 def _status(other: Spare, record: Record, status: Column | None) -> str:
     failed = record.failed
-    if not (other.holds_statuses or other.says(vocabulary.HINT_OF_STATUS)):
+    dated = other.says(vocabulary.HINT_OF_TIME) or other.says(vocabulary.NAMES_A_SET)
+    if not (other.holds_statuses or (other.says(vocabulary.HINT_OF_STATUS) and not dated)):
         return ""
     codes = np.array(other.column.converted(code), dtype=object)
     if other.holds_statuses:
@@ -206,50 +298,61 @@ def _status(other: Spare, record: Record, status: Column | None) -> str:
         disagrees = flags and other.levels > 1 and not same_split
     if not disagrees:
         return ""
-    heading = other.column.heading
+    heading = other.column.name
     tally = f" If it counts the survivors at each time: {option('removals', heading)}."
     return (
         f"it may mark survivors or other censoring. "
         f"If it is the status: {option('status', heading)}."
         f"{tally if other.values is not None else ''} "
-        f"If not, say so: {option('status', status.heading if status else None)}."
+        f"If not, say so: {option('status', status.name if status else None)}."
     )
 
 
-def _another_time(other: Spare, found: dict[str, Column], choices: Choices, time: Floats) -> str:
-    values, heading = other.values, other.column.heading
+def _by_design(first: Floats, second: Floats) -> bool:
+    """Tell whether two columns would seldom be in order in every row, were one shuffled."""
+    free = np.arange(len(first), 0, -1)
+    later = len(first) - np.searchsorted(np.sort(second), np.sort(first)[::-1])
+    chance = np.prod((later - np.arange(len(first))) / free)
+    return bool(chance < (0.1 if len(first) > _FEW else 0.7))
+
+
+def _another_time(other: Spare, found: dict[str, Column], choices: Choices, record: Record) -> str:
+    values, heading, name = other.values, other.column.heading, other.column.name
     if values is None or other.says(vocabulary.HINT_OF_STRESS) or keyword(heading) == "age":
         return ""
-    seen, time = values[np.isfinite(values)], time[np.isfinite(values)]
+    seen, time = values[np.isfinite(values)], record.time[np.isfinite(values)]
     if (seen < 0).any() or not seen.any() or (seen == time).all():
         return ""
     settled = choices.keys() | found.keys()
-    # Under an unknown heading, only numbers of the size of the times raise a doubt.
-    alike = (
-        other.is_measure and other.levels > 2 and np.median(time) / 3 < seen.max() < 4 * time.max()
+    alike = other.is_measure and np.median(time) / 3 < seen.max() < 4 * time.max()
+    chained = np.isin(seen, [0, *time]).all()
+    early = (seen <= time).all() and (
+        other.says(vocabulary.HINT_OF_ENTRY) or (alike and (chained or _by_design(seen, time)))
     )
-    early = (seen <= time).all() and (alike or other.says(vocabulary.HINT_OF_ENTRY))
     if early and not settled & {"entry", "after"}:
         return (
             "its values come before the times. If they are the ages at which units came under "
-            f"observation: {option('entry', heading)}. If they are the last inspections "
-            f"passed: {option('after', heading)}. If neither, say so: {option('entry', None)}."
+            f"observation, or began a step: {option('entry', name)}. If they are the last "
+            f"inspections passed: {option('after', name)}. If neither: {option('ignore', name)}."
         )
     if "time" not in found:
         return ""
-    own = found["time"].heading
-    named = end_word(heading) in vocabulary.UPPER_ENDS | vocabulary.STOPS | {"2"}
-    if (seen >= time).all() and (alike or (named and other.levels > 1)) and "upper" not in settled:
+    own = found["time"]
+    hinted = end_word(heading) in vocabulary.UPPER_ENDS | vocabulary.STOPS | {"2"}
+    hinted = (hinted and other.levels > 1) or other.says(re.compile("trunc|^tr$"))
+    late = (seen >= time).all() and (hinted or (alike and _by_design(time, seen)))
+    if late and not settled & {"upper", "truncated_at"}:
+        limit = f"If only those that failed by then are listed: {option('truncated_at', name)}. "
         return (
             "its values come after the times. If units failed between the two: "
-            f"{options(lower=own, upper=heading)}. If they were watched from one age to the "
-            f"other: {options(entry=own, time=heading)}. If neither, say so: "
-            f"{option('upper', None)}."
+            f"{options(lower=own.name, upper=name)}. If they were watched from one age to the "
+            f"other: {options(entry=own.name, time=name)}. {limit * bool(record.failed.all())}"
+            f"If not, say so: {option('ignore', name)}."
         )
     rival = other.says(vocabulary.HINT_OF_TIME) and other.is_measure
-    if rival and "time" not in choices and keyword(own) != "time":
+    if rival and "time" not in choices and keyword(own.heading) != "time":
         return (
-            f"it may be the time on test. If it is: {option('time', heading)}. "
-            f"If not, say so: {option('time', own)}."
+            f"it may be the time on test. If it is: {option('time', name)}. "
+            f"If not, say so: {option('time', own.name)}."
         )
     return ""

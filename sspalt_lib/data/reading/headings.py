@@ -2,17 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
+from sspalt_lib.core import checks
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.reading import vocabulary
 from sspalt_lib.data.reading.advice import option, options
-from sspalt_lib.data.reading.table import Cell, as_text, quoted, quoted_list
+from sspalt_lib.data.reading.table import Table, as_text, plain, quoted, quoted_list, to_cell
 from sspalt_lib.data.reading.vocabulary import HEADINGS, RARER_HEADINGS, TIME_UNITS, plain_words
 
-# The user's own choices: the heading that plays a role, or None to leave the role unplayed.
+# The user's own choices: the column that plays a role, or None to leave the role unplayed.
 Choices = Mapping[str, str | None]
+Positions = Mapping[str, int | None]
 
 _ROLE_OF = {
     word: role for tier in (RARER_HEADINGS, HEADINGS) for role in tier for word in tier[role]
@@ -55,22 +58,58 @@ def unit_in(heading: str) -> str | None:
     return vocabulary.UNIT_OF.get(last[0]) if last and end_word(heading) != "min" else None
 
 
-def candidates(headings: Sequence[Cell], choices: Choices) -> dict[str, list[int]]:
+def choices_of(columns: Any, roles: Collection[str] | None = None) -> Choices:
+    """Check a user's `columns`, and spread a list over `stress`, `stress_2` and so on."""
+    if not isinstance(columns, Mapping):
+        raise DataError(f'columns must be a dict such as {{"time": "Hours"}}, not {columns!r}.')
+    choices = {}
+    for role, given in columns.items():
+        checks.one_of("The role of a column", role, roles or [role])
+        several = role in ("stress", "ignore") and isinstance(given, list | tuple)
+        for j, name in enumerate((given or [None]) if several else [given]):
+            choices[role + f"_{j + 1}" * (j > 0)] = None if name is None else as_text(to_cell(name))
+    return choices
+
+
+def position_in(name: str) -> int | None:
+    """Read "2", "#2" or "column 2" as the position 1."""
+    found = re.fullmatch(r"(?:column |#)?([1-9][0-9]{0,3})", plain(name))
+    return int(found[1]) - 1 if found else None
+
+
+def located(table: Table, choices: Choices) -> Positions:
+    """Find each chosen column by its heading, or else by its position."""
+
+    def find(role: str, name: str) -> int:
+        headed = [i for i, heading in enumerate(table.headings) if plain(heading) == plain(name)]
+        if len(headed) > 1:
+            raise _several(table, role.rstrip("_0123456789"), headed)
+        if (at := headed[0] if headed else position_in(name)) is None or at >= table.width:
+            raise DataError(
+                f"No column is headed {quoted(name)}. The columns are {_listed(table)}. Give a "
+                f"heading, or a position from 1 to {table.width}."
+            )
+        return at
+
+    chosen = {role: None if name is None else find(role, name) for role, name in choices.items()}
+    if len(set(taken := [at for at in chosen.values() if at is not None])) < len(taken):
+        raise DataError("One column cannot play two roles.")
+    return chosen
+
+
+def candidates(names: Sequence[str], chosen: Positions) -> dict[str, list[int]]:
     """List the positions of the columns that could play each role."""
-    names = [as_text(heading) for heading in headings]
-    chosen = {_plain(heading): role for role, heading in choices.items() if heading is not None}
-    found: dict[str, list[int]] = {}
-    for position, heading in enumerate(names):
-        guess = _ROLE_OF.get(keyword(heading))
-        if role := chosen.get(_plain(heading), None if guess in choices else guess):
+    found = {role: [position] for role, position in chosen.items() if position is not None}
+    free = {i: end_word(name) for i, name in enumerate(names) if i not in chosen.values()}
+    for position in free:
+        if (role := _ROLE_OF.get(keyword(names[position]))) and role not in chosen:
             found.setdefault(role, []).append(position)
-    free = {i: end_word(name) for i, name in enumerate(names) if _plain(name) not in chosen}
-    _add_ends(found, free, names, choices)
+    _add_ends(found, free, names, chosen)
     return found
 
 
 def _add_ends(
-    found: dict[str, list[int]], free: dict[int, str | None], names: list[str], choices: Choices
+    found: dict[str, list[int]], free: Mapping[int, Any], names: Sequence[str], choices: Positions
 ) -> None:
     """Put two columns such as `start` and `end` in the place of the time, if it has no other."""
     lows, highs = vocabulary.LOWER_ENDS | vocabulary.STARTS, vocabulary.UPPER_ENDS
@@ -108,45 +147,59 @@ def _add_ends(
         found.update(lower=lower, upper=upper)
 
 
-def _plain(heading: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
+def guessed_roles(table: Table) -> dict[int, str]:
+    """Return the role that the headings suggest for each position, even if some are missing."""
+    found = candidates(table.headings, {})
+    return {_likeliest(role, positions, table)[0]: role for role, positions in found.items()}
 
 
-def assign_roles(headings: Sequence[str], choices: Choices) -> dict[str, int]:
+def assign_roles(table: Table, chosen: Positions) -> dict[str, int]:
     """Return the position of the one column that plays each role."""
-    found = candidates(headings, choices)
-    present = set(map(_plain, headings))
-    for heading in choices.values():
-        if heading is not None and _plain(heading) not in present:
-            raise DataError(
-                f"No column is headed {quoted(heading)}. The headings are {quoted_list(headings)}."
-            )
-    ends = options(lower="HEADING", upper="HEADING")
+    found = candidates(table.headings, chosen)
+    ends = options(lower=..., upper=...)
     if ("lower" in found) != ("upper" in found):
         raise DataError(f"An interval has two ends. Name both: {ends}.")
     if "time" not in found and "lower" not in found:
+        where = "under" if any(table.headings) else "since there is no row of headings over"
         raise DataError(
-            f"No column of times was found under {quoted_list(headings)}. Put a row of headings "
-            f"such as `time,status` above the data, or name the column: {option('time')}. If two "
-            f"columns hold the ends of the interval in which a unit failed, name both: {ends}."
+            f"No column of times was found {where} {_listed(table)}. Name it, by its heading or "
+            f"its position from 1: {option('time')}. If two columns hold the ends of the interval "
+            f"in which a unit failed, name both: {ends}."
         )
-    return {role: _only(role, positions, headings) for role, positions in found.items()}
+    best = {role: _likeliest(role, positions, table) for role, positions in found.items()}
+    for role, positions in best.items():
+        if len(positions) > 1:
+            raise _several(table, role, positions)
+    return {role: positions[0] for role, positions in best.items()}
 
 
-def _only(role: str, positions: list[int], headings: Sequence[str]) -> int:
-    keywords = {position: keyword(headings[position]) for position in positions}
+def _listed(table: Table) -> str:
+    return quoted_list([column.name for column in table.columns] or table.headings)
+
+
+def _likeliest(role: str, positions: list[int], table: Table) -> list[int]:
+    if len(positions) == 1:
+        return positions
+    keywords = {position: keyword(table.headings[position]) for position in positions}
     named = [position for position in positions if keywords[position] == role]
     usual = [position for position in positions if keywords[position] in HEADINGS.get(role, ())]
     if [keywords[position] for position in usual] == ["age"]:
         usual = []
     usual = usual or [p for p in positions if keywords[p] not in vocabulary.WEIGHTS]
     # A column called "status" is too often about something else to outrank one called "event".
-    best = named if named and role != "status" else usual or positions
-    if len(best) > 1:
-        tally = options(count="FAILURES", removals="SURVIVORS")
-        raise DataError(
-            f"The columns {quoted_list([headings[position] for position in best])} could each be "
-            f"the {role}. Rename all but one, or choose: {option(role)}."
-            + (f" If they are numbers of units, name both: {tally}." if role == "status" else "")
-        )
-    return best[0]
+    return named if named and role != "status" else usual or positions
+
+
+def _several(table: Table, role: str, positions: list[int]) -> DataError:
+    names = [table.column(position).name for position in positions[:8]]
+    tally = ""
+    if role == "status":
+        count, removals = sorted(names[:2], key=lambda name: "fail" not in name.casefold())
+        tally = f" If they are numbers of units: {options(count=count, removals=removals)}."
+    return DataError(f"{which(role, names)}{tally}")
+
+
+def which(role: str, names: Sequence[str]) -> str:
+    """Ask which of several columns plays a role."""
+    answers = (f"If it is {quoted(name)}: {option(role, name)}." for name in names[:8])
+    return f"The columns {quoted_list(names)} could each be the {role}. {' '.join(answers)}"

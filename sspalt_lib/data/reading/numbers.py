@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from math import isfinite
 
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.wording import advice
 from sspalt_lib.data.reading.table import Cell, Column, quoted
 
+DATE = re.compile(r"\d+(:\d\d|[-/.]\d+[-/.]\d|[- ][A-Za-z]{3,9}[- ]\d)")
 _NAMES = {".": "point", ",": "comma"}
-_ADVICE = 'Say which: decimal="." or decimal=",", or --decimal on the command line.'
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
@@ -53,7 +54,7 @@ def number(cell: Cell, mark: str) -> float:
 def _not_a_number(cell: str, mark: str) -> str:
     if possible_marks(cell):
         return f"{quoted(cell)} is not a number with a decimal {_NAMES[mark]}."
-    if re.match(r"\d+(:\d\d|[-/.]\d+[-/.]\d)", cell):
+    if DATE.match(cell):
         return f"{quoted(cell)} is a date or a clock time. Give the time on test as a number."
     if re.fullmatch(r"[\d.,]+\s*[*†]", cell):
         return f"{quoted(cell)} is not a number. Mark a survivor with a plus sign, as in 70+."
@@ -90,10 +91,11 @@ def decimal_mark(columns: Sequence[Column], delimiter: str | None) -> str:
         doubtful = witnesses["doubtful ."]
     if doubtful:
         column, cell = doubtful
-        readings = sorted(number(cell, mark) for mark in _NAMES)
+        (low, mark), (high, rival) = sorted((number(cell, mark), mark) for mark in _NAMES)
         raise column.error(
             column.cells.index(cell),
-            f"{quoted(cell)} could be {readings[0]:g} or {readings[1]:g}. {_ADVICE}",
+            f"{quoted(cell)} could be {low:g} or {high:g}. For the first: {advice(decimal=mark)}. "
+            f"For the second: {advice(decimal=rival)}.",
         )
     return "."
 

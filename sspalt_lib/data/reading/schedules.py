@@ -1,29 +1,34 @@
 """Read the stress through time from a table: steps, ramps, or a constant stress for each group."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.wording import advice, by_place, named
 from sspalt_lib.data.reading import numbers, times, vocabulary
-from sspalt_lib.data.reading.headings import end_word, keyword, unit_in
+from sspalt_lib.data.reading.headings import choices_of, end_word, keyword, located, unit_in
 from sspalt_lib.data.reading.roles import causes, stresses
 from sspalt_lib.data.reading.sources import Source, table_of
-from sspalt_lib.data.reading.sources.layout import HeadingsError
-from sspalt_lib.data.reading.table import Column, is_blank, quoted, quoted_list
+from sspalt_lib.data.reading.table import Column, Table, is_blank, quoted, quoted_list
 from sspalt_lib.models.profiles import Profile, RampProfile, StepProfile
 
-_ROLES = {
+ROLES = {
     "group": vocabulary.HEADINGS["group"] | {"name"},
-    "start": vocabulary.STARTS | {"change", "step start"},
-    "end": vocabulary.STOPS | {"step end"},
-    "duration": frozenset({"duration", "length", "dwell", "step duration", "hold"}),
+    "start": vocabulary.STARTS | {"change"},
+    "end": vocabulary.STOPS,
+    "duration": frozenset({"duration", "length", "dwell", "hold"}),
     "rate": frozenset({"rate", "ramp rate", "ramp"}),
     "limit": frozenset({"limit", "ramp limit"}),
-    "step": frozenset({"step", "step no", "step number", "note", "notes", "comment", "comments"}),
+    "stress": frozenset[str](),
+    "ignore": vocabulary.words("step, segment, stage, no, number, note, notes, comment, comments"),
 }
+
+_PARTS = ("step", "segment", "stage", "phase")
 
 
 @dataclass(frozen=True)
@@ -37,14 +42,33 @@ class Schedules:
 
 
 def read_profiles(
-    source: Source, *, decimal: str | None = None, sheet: str | None = None
+    source: Source,
+    *,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    heading_row: int | None = None,
+    repeat: float | bool | None = None,
 ) -> Profile | dict[str, Profile]:
     """Read a table with a row for each step, for `CumulativeExposure`.
 
-    A column `start`, `end` or `duration` times the steps. A column `group` gives each group its
-    own profile, and the result is then a dict. A row with a `rate`, and perhaps a `limit`, is a
-    ramp of the first stress. Every other column is a stress, in order from the left. Times and
-    rates must be in the data's unit of time. `decimal` and `sheet` are as for `read_data`.
+    A column `start`, `end` or `duration` times the steps, in the data's unit. A row with a `rate`,
+    and perhaps a `limit`, is a ramp of the first stress. Every other column is a stress.
+
+    Parameters
+    ----------
+    source, decimal, sheet, heading_row
+        As for `read_data`.
+    columns
+        The column for any of those roles, for `group`, or for the lists `stress` and `ignore`.
+    repeat
+        The length of a cycle, after which the steps start again; True if that is when the last
+        one ends. False holds the last stress, and `fit` then does not ask.
+
+    Returns
+    -------
+    StepProfile, RampProfile or dict
+        A dict, from each group's name to its profile, if there is a column `group`.
 
     Examples
     --------
@@ -53,43 +77,37 @@ def read_profiles(
     >>> ss.read_profiles(pd.DataFrame({"group": ["slow"], "celsius": [20], "rate": [0.1]}))
     {'slow': RampProfile(rate=0.1, start=20.0, limit=None)}
     """
-    return read_schedules(source, decimal, sheet=sheet).profile
+    return read_schedules(source, decimal, None, sheet, columns, heading_row, repeat).profile
 
 
 def read_schedules(
-    source: Source, decimal: str | None, encoding: str | None = None, sheet: str | None = None
+    source: Source,
+    decimal: str | None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    heading_row: int | None = None,
+    repeat: float | bool | None = None,
 ) -> Schedules:
     """Do the work of `read_profiles`."""
     if decimal is not None:
-        checks.one_of("decimal", decimal, (".", ","))
-    try:
-        table = table_of(source, {}, encoding, sheet)
-    except HeadingsError as error:  # It need not have a column of times, as life data must.
-        table = error.table  # type: ignore[assignment]
-    if not table.rows:
-        raise DataError("There are headings, but no rows of profiles under them.")
-    found: dict[str, Column] = {}
-    kinds = []
-    for column in table.other_columns([]):
-        if (role := _role(column.heading)) is None:
-            kinds.append(stresses.unwrap(column))
-        elif role != "step" and found.setdefault(role, column) is not column:
-            both = quoted_list([found[role].heading, column.heading])
-            raise DataError(f"The columns {both} could each be the {role}. Keep one.")
+        checks.one_of(named("decimal"), decimal, (".", ","))
+    table = table_of(source, None, encoding, sheet, heading_row)
+    found = _roles(table, {} if columns is None else columns)
+    kinds = [stresses.unwrap(found.pop(role)) for role in [*found] if "stress" in role]
     if not kinds:
         raise DataError(
             f"No column of stresses was found under {quoted_list(table.headings)}. A `start`, an "
-            "`end` and a `duration` are times. Head the stress by its name, as in `start,volts` "
-            "for steps or `volts,rate` for a ramp."
+            f"`end` and a `duration` are times. Name the stress: {_naming(stress=...)}."
         )
     timed = [found[role] for role in ("start", "end", "duration", "rate") if role in found]
     if len(time_units := {unit_in(column.heading) for column in timed} - {None}) > 1:
         listing = quoted_list([column.heading for column in timed])
         raise DataError(f"The columns {listing} must all be in one unit of time.")
     names = causes.names(found.pop("group")) if "group" in found else None
-    numeric = [*found.values(), *(kind.column for kind in kinds)]
+    numeric = [*found.values(), *(kind.column for kind in kinds if not kind.in_words)]
     mark = decimal or numbers.decimal_mark(numeric, table.delimiter)
-    levels = stresses.values(kinds, mark)
+    levels = np.array(stresses.values(kinds, mark), dtype=object)
     cells = {role: _numbers(column, mark) for role, column in found.items()}
 
     profiles = {}
@@ -98,19 +116,43 @@ def read_schedules(
         try:
             if name is not None and is_blank(name):
                 raise DataError("every row needs the name of its group.")
-            profiles[name] = _profile(levels[rows], {r: own[rows] for r, own in cells.items()})
+            own = {role: values[rows] for role, values in cells.items()}
+            profiles[name] = _profile(levels[rows], own, repeat)
         except DataError as error:
             where = "the profile" if name is None else f"the profile of {quoted(name)}"
             raise DataError(f"In {where}: {error}") from None
     profile = profiles.get(None) or {str(name): each for name, each in profiles.items()}
-    headings, units = [k.column.heading for k in kinds], [k.unit for k in kinds]
+    headings, units = [k.column.name for k in kinds], [k.unit for k in kinds]
     return Schedules(profile, headings, units, next(iter(time_units), None))
+
+
+def _naming(**columns: Any) -> str:
+    return by_place(advice(columns=columns), advice(profiles_columns=columns))
+
+
+def _roles(table: Table, columns: Any) -> dict[str, Column]:
+    """Return the column for each role. Those that are not named go by their headings."""
+    chosen = located(table, choices_of(columns, ROLES))
+    found = {role: table.column(at) for role, at in chosen.items() if at is not None}
+    for column in (c for c in table.columns if c.position not in chosen.values()):
+        role = _role(column.heading) or "stress"
+        if role in ("stress", "ignore"):
+            role += "" if role in chosen else f" {column.position}"
+        if role not in chosen and found.setdefault(role, column) is not column:
+            raise DataError(
+                f"The columns {quoted_list([found[role].name, column.name])} could each be the "
+                f"{role}. Choose one: {_naming(**{role: ...})}."
+            )
+    found = {role: column for role, column in found.items() if "ignore" not in role}
+    table.check(column.position for column in found.values())
+    return found
 
 
 def _role(heading: str) -> str | None:
     words = vocabulary.plain_words(heading.partition("(")[0].partition("[")[0])
-    for role, known in _ROLES.items():
-        if {" ".join(words), end_word(heading)} & known:
+    rest = " ".join([word for word in words if word not in _PARTS] or words)
+    for role, known in ROLES.items():
+        if {" ".join(words), rest, end_word(heading), end_word(rest)} & known:
             return role
     # T is more often a temperature here.
     return "start" if keyword(heading) in vocabulary.HEADINGS["time"] and heading != "T" else None
@@ -122,7 +164,7 @@ def _numbers(column: Column, mark: str) -> Floats:
     )
 
 
-def _profile(levels: Floats, cells: dict[str, Floats]) -> Profile:
+def _profile(levels: Any, cells: dict[str, Floats], repeat: float | bool | None) -> Profile:
     rate, limit = (cells.get(role, np.full(len(levels), np.nan)) for role in ("rate", "limit"))
     if "start" in cells and np.nan_to_num(cells["start"][0]):
         raise DataError(
@@ -130,18 +172,28 @@ def _profile(levels: Floats, cells: dict[str, Floats]) -> Profile:
             "at which the steps end, head the column `end`; if they are their lengths, `duration`."
         )
     if np.nan_to_num(rate).any():
-        if len(levels) > 1:
-            raise DataError("a ramp takes one row, with its `rate` and any `limit`.")
+        if len(levels) > 1 or repeat:
+            raise DataError(
+                "a ramp takes one row, with a `rate` and any `limit`, and cannot repeat."
+            )
         held = levels[0, 1:].tolist()
-        end = None if np.isnan(limit[0]) else (limit[0], *held)
-        return RampProfile((rate[0], *[0.0] * len(held)), tuple(levels[0]), end)
+        top = None if np.isnan(limit[0]) else (limit[0], *held)
+        return RampProfile((rate[0], *[0.0] * len(held)), tuple(levels[0]), top)
     if not np.isnan(limit).all():
         raise DataError("a `limit` needs a `rate`.")
-    options = [cells["start"][1:]] if "start" in cells else []
-    options += [cells["end"][:-1]] if "end" in cells else []
-    options += [cells["duration"].cumsum()[:-1]] if "duration" in cells else []
-    if len(levels) > 1 and (not options or np.isnan(options).any()):
-        raise DataError("each step needs a time, under `start`, `end` or `duration`.")
-    if any(not np.allclose(other, options[0], rtol=1e-9, atol=0) for other in options[1:]):
+    ends = [cells["end"]] if "end" in cells else []
+    ends += [cells["duration"].cumsum()] if "duration" in cells else []
+    changes = [each[:-1] for each in ends] + ([cells["start"][1:]] if "start" in cells else [])
+    if len(levels) > 1 and (not changes or np.isnan(changes).any()):
+        raise DataError(
+            "each step needs a time, under the headings `start`, `end` or `duration`. Or name the "
+            f"columns: {_naming(end=..., stress=...)}, or a `start` or a `duration`."
+        )
+    if any(not np.allclose(other, changes[0], rtol=1e-9, atol=0) for other in changes[1:]):
         raise DataError("each step must start when the one before it ends.")
-    return StepProfile(list(levels), options[0].tolist() if options else ())
+    end = next((float(each[-1]) for each in ends if each[-1] > max([0, *each[:-1]])), None)
+    if repeat is True and end is None:
+        raise DataError(f"the last step has no end, so give the cycle: {advice(repeat=...)}.")
+    steps = [tuple(level) for level in levels], changes[0].tolist() if changes else ()
+    period = end if repeat is True else None if repeat is False else repeat
+    return StepProfile(*steps, repeat=period, end=end if repeat is None else None)

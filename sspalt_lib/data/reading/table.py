@@ -2,7 +2,8 @@
 
 import unicodedata
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 from numbers import Real
 from typing import Any, NamedTuple, TypeVar
@@ -30,22 +31,50 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Headings and the rows under them. `delimiter` is None unless there is one in a text file."""
+    """Headings and the rows under them, whatever they mean."""
 
     headings: list[str]
     rows: list[Row]
+    # None unless there is one in a text file.
     delimiter: str | None = None
+    # The first rows of the file with its title, and the number of the row of headings: 0 if none.
+    top: Sequence[Row] = ()
+    heading_row: int = 0
+    sheets: Sequence[str] = ()
+    # Why the column at a position cannot be used. Under None, why none can.
+    flaws: dict[int | None, str] = field(default_factory=dict)
+    # The positions of the columns in which a cell was merged over several rows.
+    merged: Collection[int] = ()
+
+    @cached_property
+    def width(self) -> int:
+        return max(len(self.headings), max((len(row.cells) for row in self.rows), default=0))
 
     def column(self, position: int) -> "Column":
+        """Return a column, named by its position if its heading would not serve."""
         cells = [row.cells[position] if position < len(row.cells) else "" for row in self.rows]
-        heading = self.headings[position] if position < len(self.headings) else ""
-        return Column(heading or f"column {position + 1}", cells, self.rows, position)
+        heading = " ".join("".join(self.headings[position : position + 1]).split())
+        alike = [other for other in self.headings if plain(other) == plain(heading)]
+        serves = heading and len(alike) == 1 and heading.isprintable() and len(heading) <= 200
+        name = heading if serves else f"column {position + 1}"
+        return Column(heading or name, cells, self.rows, position, name)
+
+    @cached_property
+    def columns(self) -> list["Column"]:
+        """The columns that hold something."""
+        columns = map(self.column, range(self.width))
+        return [column for column in columns if column.cells.count("") < len(column.cells)]
 
     def other_columns(self, used: Collection[int]) -> list["Column"]:
-        """Return the columns that hold something and are not among the `used` positions."""
-        width = max(len(row.cells) for row in self.rows)
-        columns = (self.column(position) for position in range(width) if position not in used)
-        return [column for column in columns if column.cells.count("") < len(column.cells)]
+        return self.columns
+
+    def check(self, used: Iterable[int]) -> None:
+        """Refuse a table that has no rows, or a flaw in a column that is `used`."""
+        for position in (None, *used):
+            if position in self.flaws:
+                raise DataError(self.flaws[position])
+        if not self.rows:
+            raise DataError("There are headings, but no rows of data under them.")
 
 
 @dataclass(frozen=True)
@@ -56,9 +85,11 @@ class Column:
     cells: list[Cell]
     rows: list[Row]
     position: int
+    # What to call it in `columns`.
+    name: str
 
     def place(self, index: int) -> str:
-        return f"row {self.rows[index].label}, column {quoted(self.heading)}"
+        return f"row {self.rows[index].label}, column {quoted(self.name)}"
 
     def error(self, index: int, problem: str) -> DataError:
         return DataError(f"In {self.place(index)}: {problem}")
@@ -71,7 +102,7 @@ class Column:
 
     def where(self, chosen: Booleans) -> "Column":
         cells, rows = list(compress(self.cells, chosen)), list(compress(self.rows, chosen))
-        return Column(self.heading, cells, rows, self.position)
+        return replace(self, cells=cells, rows=rows)
 
     def distinct(self) -> list[Cell]:
         return list(dict.fromkeys(self.cells))
@@ -125,6 +156,11 @@ def check_length(rows: int) -> None:
 def as_text(cell: Cell) -> str:
     """Write a cell as a spreadsheet shows it, so that 26.0 is "26"."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def plain(heading: str) -> str:
+    """Reduce a heading to what must be typed to name it."""
+    return " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
 
 
 def is_blank(cell: Cell) -> bool:

@@ -149,6 +149,10 @@ def ends(column: Column, mark: str) -> Floats:
 
 def numeric(column: Column, mark: str = ".") -> Floats | None:
     """Read a column as `ends` does, with `mark` or the other one, if it holds only numbers."""
+    if mark == ".":
+        with suppress(ValueError):  # Plain numbers are the usual case, and this is much faster.
+            if (np.abs(found := np.array(column.cells, dtype=float)) < _VAST).all():
+                return found
     for attempt in (mark, ".,".replace(mark, "")):
         with suppress(DataError):
             found = ends(replace(column, cells=column.converted(_without_unit)), attempt)

@@ -34,13 +34,19 @@ _SAME_UNIT = [
     "mo, month, months, monate, mois, meses",
     "yr, yrs, year, years, jahre",
     "cycle, cycles, cyc, zyklen, ciclos, lastwechsel",
-    "kilocycles, kcycles",
-    "megacycles, mcycles",
     "rev, revs, revolutions",
     "km, kilometers, kilometres",
     "mi, mile, miles",
 ]
 UNIT_OF = {word: entry.split(",")[0] for entry in _SAME_UNIT for word in words(entry)}
+_PREFIXES = {"k": "kilo", "kilo": "kilo", "mega": "mega", "milli": "milli", "micro": "micro"}
+_PREFIXED = {
+    prefix + word: spelt + ("cycles" if unit == "cycle" else unit)
+    for prefix, spelt in _PREFIXES.items()
+    for word, unit in UNIT_OF.items()
+    if len(word) > 2 or word in ("h", "hr")
+} | {"mcycles": "megacycles"}
+UNIT_OF |= {word: unit.replace("millis", "ms") for word, unit in _PREFIXED.items()}
 TIME_UNITS = frozenset(UNIT_OF)
 
 ASKS_IF_FAILED = words("failed, failure, fail, is failed, event, observed, dead, died, delta")
@@ -84,16 +90,16 @@ HEADINGS = {
         late entry, delayed entry, left truncation, left truncation time, left truncated,
         truncation time, truncation age, ltrunc, eintritt, eintrittsalter, entree, entrada"""
     ),
-    # These two are found as a pair, by the words further down.
-    "lower": frozenset[str](),
-    "upper": frozenset[str](),
-    # A stress is read only when it is asked for, since it may be the step that a unit reached.
-    "stress": frozenset[str](),
+    "truncated_at": words("truncated at, right truncation, right truncation time, right truncated"),
+    # The two ends are found as a pair, by the words further down. A stress is read only when it is
+    # asked for, since it may be the step that a unit reached.
+    **dict.fromkeys(["lower", "upper", "stress", "id", "tested", "ignore"], frozenset[str]()),
 }
 # These play a role only where no column has one of the headings above.
 RARER_HEADINGS = {
-    "time": words(
-        """kilocycles, kcycles, megacycles, mcycles, thousands of cycles, millions of cycles,
+    "time": frozenset(_PREFIXED)
+    | words(
+        """thousands of cycles, millions of cycles,
         million cycles, millions of revolutions, number of cycles, kilocycles to failure, nf,
         fatigue life, reversals, reversals to failure, days to failure, months to failure,
         miles to failure, kilometers, kilometres, distance, durations, lifetimes, run time, runtime,
@@ -182,7 +188,7 @@ HINT_OF_SURVIVAL = re.compile(
     r"|\b(ok|good|fine|end|ended|eot|dnf|nff|ro|nil|lost|live|active|stopped|terminated|ongoing)\b"
     r"|complete|in use|healthy|time ?out|servic|operat|working|lauf|betrieb|marche|fun[ck]t?ion|^r$"
 )
-HINT_OF_LEFT = re.compile(r"left|before|prior|earlier|already|found|links|gauche|izq|<|^lc?$|^-1$")
+HINT_OF_LEFT = re.compile(r"left|before|prior|earlier|already|found|links|gauche|izq|<|^lc?\b|^-1$")
 HINT_OF_STATUS = re.compile(r"cens|zensi|susp|surviv|run ?out|status|\bfail|\bevent|dead|death")
 HINT_OF_TIME = re.compile(r"time|durat|follow|life|\b(ttf|hours|hrs|days|weeks|months|cycles)\b")
 HINT_OF_ENTRY = re.compile(
@@ -200,5 +206,8 @@ HINT_OF_NUMBER_TESTED = re.compile(
 NAMES_A_UNIT = re.compile(
     r"\b(id|no|nr|serial|sn|s n|index|row|rownames|obs|unit|item|specimen|sample|subject|patient"
     r"|part|device|case|run|test|unnamed|column|i)\b"
+)
+IS_A_UNIT = re.compile(
+    r"^(id|serial|sn|s n|unit|specimen|subject|patient|system|device|dut)( (id|no|nr|number))?$"
 )
 NAMES_A_SET = re.compile(r"\b(id|serial|lot|batch|rig|sex|gender|year|date|position|channel)\b")

@@ -67,10 +67,10 @@ def codes_causes(status: Column, wanted: bool, doubts: list[str]) -> bool:
         return True
     if numbered and "0" in codes:
         doubts.append(
-            f"In column {quoted(status.heading)}, 0 was read as a survivor and "
+            f"In column {quoted(status.name)}, 0 was read as a survivor and "
             f"{quoted_list(sorted(others))} as causes of failure. If that is right, say so: "
-            f"{option('cause', status.heading)}. If other codes are survivors too, list them all: "
-            f"{listing('censored', ['VALUE'])}. If one means left censored, write those words."
+            f"{option('cause', status.name)}. If other codes are survivors too, list them all: "
+            f"{listing('censored')}. If one means left censored, write those words."
         )
         return True
     return False
@@ -99,7 +99,7 @@ def fates(column: Column, stated: Stated, doubts: list[str]) -> Integers:
         column.refuse_first(
             np.array(column.converted(lambda cell: code(cell) in unlisted)),
             "{cell} is not among the values said to mean failed. Add it to them or, if it is a "
-            f"survivor, list it: {listing('censored', ['VALUE'])}.",
+            f"survivor, list it: {listing('censored')}.",
         )
     return np.array(column.converted(lambda cell: int(meanings.get(code(cell), Fate.SURVIVED))))
 
@@ -126,7 +126,7 @@ def _doubt(column: Column, suspects: list[str], survivors: set[str]) -> str:
     cells = spellings(column)
     shown = [cells[c] for c in suspects]
     return (
-        f"{quoted_list(shown)} in column {quoted(column.heading)} was taken as a cause of failure, "
+        f"{quoted_list(shown)} in column {quoted(column.name)} was taken as a cause of failure, "
         f"but could mean a survivor. If it is a survivor: {listing('censored', shown)}. "
         f"If it is a failure: {listing('failed', [cells[c] for c in cells if c not in survivors])}."
     )

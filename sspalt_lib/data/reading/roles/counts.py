@@ -44,8 +44,8 @@ def counts_units(column: Column, doubts: list[str]) -> bool:
         return False
     if len(column.distinct()) == len(column.cells):
         raise DataError(
-            f"Column {quoted(column.heading)} could count the units in each row or merely number "
-            f"them. If it counts them: {option('count', column.heading)}. If not, leave it out: "
+            f"Column {quoted(column.name)} could count the units in each row or merely number "
+            f"them. If it counts them: {option('count', column.name)}. If not, leave it out: "
             f"{option('count', None)}."
         )
     return True
@@ -58,7 +58,7 @@ def _weights_count(column: Column, doubts: list[str]) -> bool:
         return False
     if not (np.isfinite(values).all() and (values == values.round()).all() and values.min() >= 0):
         doubts.append(
-            f"Column {quoted(column.heading)} was left out: a row can stand only for a whole "
+            f"Column {quoted(column.name)} was left out: a row can stand only for a whole "
             f"number of units. If it is not meant to weight the rows, say so: "
             f"{option('count', None)}."
         )
@@ -66,16 +66,20 @@ def _weights_count(column: Column, doubts: list[str]) -> bool:
     # Nearly every table of counts has a row with few units, and few tables of masses do.
     if 1 < np.nanmin(values) < 10:
         doubts.append(
-            f"Column {quoted(column.heading)} was taken as the number of units in each row. If "
-            f"that is right, say so: {option('count', column.heading)}. If it is a mass: "
+            f"Column {quoted(column.name)} was taken as the number of units in each row. If "
+            f"that is right, say so: {option('count', column.name)}. If it is a mass: "
             f"{option('count', None)}."
         )
     return bool(np.nanmin(values) < 10)
 
 
-def with_removals(fields: dict[str, NDArray], column: Column, mark: str) -> dict[str, NDArray]:
-    """Add a censored row for the units withdrawn at each failure."""
+def with_removals(
+    fields: dict[str, NDArray], column: Column, mark: str, with_failures: bool
+) -> dict[str, NDArray]:
+    """Add a censored row for the units withdrawn at each time, which may include the failures."""
     removed = np.array(column.converted(lambda c: 0 if is_blank(c) else _units(c, mark)))
+    removed -= with_failures * fields["count"]
+    column.refuse_first(removed < 0, "more units failed than the {cell} that were tested.")
     column.refuse_first(
         (removed > 0) & ~fields["failed"],
         "this row is censored already, so its removals may be counted twice. "

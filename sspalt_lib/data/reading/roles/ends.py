@@ -41,7 +41,7 @@ def from_one_time(
             entry = np.nan_to_num(start)
         elif (signs == "(").all() and not endless.any():
             raise DataError(
-                f"Column {quoted(column.heading)} could hold the intervals in which units failed, "
+                f"Column {quoted(column.name)} could hold the intervals in which units failed, "
                 "or the ages at which they entered and failed. Split it into columns headed "
                 "`lower` and `upper`, or `entry` and `time`."
             )
@@ -70,7 +70,7 @@ def from_one_time(
     column.refuse_first(
         (fates == Fate.FAILED_BETWEEN) & np.isnan(after),
         "the unit failed in an interval, but {cell} is only one end of it. Name the columns of "
-        f"both: {options(lower='HEADING', upper='HEADING')}.",
+        f"both: {options(lower=..., upper=...)}.",
     )
     return _checked(column, Record(time, failed, after, entry))
 
@@ -94,7 +94,7 @@ class Pair:
         self._proper = ~self._no_lower & ~self._no_upper & (self.lower < self.upper)
         self._words = end_word(self.first.heading), end_word(self.second.heading)
         self._from_r = self._words[1] == "2"
-        self._names = f"{quoted(self.first.heading)} and {quoted(self.second.heading)}"
+        self._names = f"{quoted(self.first.name)} and {quoted(self.second.name)}"
 
     def r_codes(self, status: Column) -> Integers | None:
         """Return the fates if they are R's codes for intervals, where only 3 has a second time."""
@@ -118,11 +118,11 @@ class Pair:
         """Tell from the headings and the rows whether the first column is the age at entry."""
         if self._words[0] in vocabulary.LOWER_ENDS:
             return False
-        as_entry = options(entry=self.first.heading, time=self.second.heading)
+        as_entry = options(entry=self.first.name, time=self.second.name)
         if fates is None and not self.marked:
             overlap = np.searchsorted(np.unique([self.lower, self.upper]), [self.lower, self.upper])
             if self._proper.all() and not counted and (np.diff(overlap, axis=0) > 1).any():
-                as_ends = options(lower=self.first.heading, upper=self.second.heading)
+                as_ends = options(lower=self.first.name, upper=self.second.name)
                 doubts.append(
                     f"Each unit was taken to have failed at some time between {self._names}. If "
                     f"that is right, say so: {as_ends}. If it came under observation at the first "
@@ -136,7 +136,7 @@ class Pair:
             return False
         if self._words[1] in ("stop", "tstop", "stoptime", "") or fates is None:
             return True
-        as_inspections = options(after=self.first.heading, time=self.second.heading)
+        as_inspections = options(after=self.first.name, time=self.second.name)
         if self._from_r and survived.any():
             doubts.append(
                 f"As in R, {self._names} were taken as the ages at which a unit came under "
@@ -172,7 +172,7 @@ class Pair:
         top = upper[~no_upper].max(initial=0)
         if set(f"{top:.0f}") == {"9"} and top > max(998, 3 * lower[~no_lower].max(initial=0)):
             doubts.append(
-                f"The rows with {top:.0f} under {quoted(second.heading)} were taken as failures "
+                f"The rows with {top:.0f} under {quoted(second.name)} were taken as failures "
                 "before that time. If it stands for a survivor's open end, write * in its place."
             )
         return _checked(second, Record(time, failed, after))
@@ -192,7 +192,7 @@ class Pair:
         # In lifelines the event is "observed" only at an exact time, and all else is "censored".
         vague = set(spellings(status.where(bounded))) <= {"0", "1", "false", "true", "censored"}
         ends_alone = option("status", None)
-        inspections = options(after=self.first.heading, time=self.second.heading)
+        inspections = options(after=self.first.name, time=self.second.name)
         if not (vague and one_time[failed].all() and not one_time[~failed].any()):
             advice = "" if (self._no_lower | self._no_upper).any() else f", or give {inspections}"
             status.refuse_first(

@@ -12,11 +12,7 @@ from sspalt_lib.data.reading.table import Column, quoted
 
 def are_ages(column: Column, entry: Floats, heading: str, time: Floats, doubts: list[str]) -> bool:
     """Tell whether a column headed as the entry is on the same clock as the time."""
-    name, use, leave_out = (
-        quoted(column.heading),
-        option("entry", column.heading),
-        option("entry", None),
-    )
+    name, use, leave_out = quoted(column.name), option("entry", column.name), option("entry", None)
     numbered = len(entry) > 2 and (entry == np.arange(len(entry)) + 1).all()
     if numbered or (entry > time).mean() > 0.5:
         why = "only numbers the rows" if numbered else "is mostly later than the time"

@@ -10,7 +10,7 @@ import numpy as np
 from sspalt_lib.core.arrays import Integers
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.reading import vocabulary
-from sspalt_lib.data.reading.advice import listing, options
+from sspalt_lib.data.reading.advice import listing
 from sspalt_lib.data.reading.headings import keyword
 from sspalt_lib.data.reading.table import Cell, Column, as_text, is_blank, quoted, quoted_list
 from sspalt_lib.data.reading.vocabulary import CENSORED, FAILED, words
@@ -42,7 +42,7 @@ class Stated(NamedTuple):
         for name, fate, cells in zip(self._fields, (Fate.FAILED, Fate.SURVIVED), self):
             if cells is not None and not present & set(map(code, cells)):
                 raise DataError(
-                    f"Column {quoted(column.heading)} holds {quoted_list(column.distinct())}, "
+                    f"Column {quoted(column.name)} holds {quoted_list(column.distinct())}, "
                     f"but not {quoted_list(cells)}, which was said to mean {name}."
                 )
             for cell in cells or ():
@@ -63,6 +63,7 @@ _SHORT = {
     for fate, text in zip(Fate, ["r, rc", "e, none", "left, l, lc", "i, ic"])
     for word in words(text)
 }
+KNOWN |= {f"{c} {end}": f for c, f in _SHORT.items() if f != 1 for end in ("censored", "cens")}
 _YES = words("1, true, t, yes, y, ja, oui, si, sim, wahr, vrai, verdadero")
 _NO = words("0, false, f, no, n, nein, non, nao, falsch, faux, falso")
 _IF_EARLIER = "For a unit that failed at some time before the one given, write `left censored`."
@@ -89,12 +90,18 @@ def fates(column: Column, stated: Stated, doubts: list[str]) -> Integers:
     cells = spellings(column)
     known = _by_word(column.heading, set(cells))
     meanings = _stated(column, known, stated, doubts) if stated.given else _guessed(column, known)
+    # Where only the failures are marked, or only the survivors, an empty cell is the other kind.
+    survives = {meanings[c] == Fate.SURVIVED for c in cells if c in meanings}
+    if stated.given and len(survives) == 1:
+        meanings = meanings | dict.fromkeys(["", "-"], Fate(survives.pop()))
 
     def meaning(cell: Cell) -> int:
         if code(cell) in meanings:
             return int(meanings[code(cell)])
         if is_blank(cell):
-            raise DataError("the status is missing. Write `failed` or `censored`.")
+            marked = len(cells) == 1 and cell in ("", "-") and not stated.given
+            either = _advice(next(iter(cells.values())), {}, {}) if marked else ""
+            raise DataError(f"the status is missing. {either or 'Write `failed` or `censored`.'}")
         raise DataError(
             f"{quoted(cell)} is not a known status, such as failed or censored. "
             + _advice(cell, cells, meanings)
@@ -109,14 +116,14 @@ def _advice(cell: Cell, cells: dict[str, Cell], meanings: dict[str, Fate]) -> st
     if len(cells.keys() - meanings.keys()) > 1:
         return (
             "List every value that means a survivor, and the others will count as failures: "
-            f"{listing('censored', ['VALUE'])}. {_IF_EARLIER}"
+            f"{listing('censored')}. {_IF_EARLIER}"
         )
     failures, survivors = (
         [*(cells[c] for c in cells if meanings.get(c) == fate), cell]
         for fate in (Fate.FAILED, Fate.SURVIVED)
     )
     return (
-        f"If it is a failure: {listing('failed', failures)}. "
+        f"If {quoted(cell)} is a failure: {listing('failed', failures)}. "
         f"If it is a survivor: {listing('censored', survivors)}."
     )
 
@@ -142,7 +149,7 @@ def _stated(
     if stated.failed is None:
         if odd := [cells[c] for c in unknown if could_be_survivor(c)]:
             doubts.append(
-                f"{quoted_list(odd)} in column {quoted(column.heading)} counted as failed. If that "
+                f"{quoted_list(odd)} in column {quoted(column.name)} counted as failed. If that "
                 f"is wrong, list every survivor: {listing('censored', [*(stated[1] or ()), *odd])}."
             )
         return meanings | dict.fromkeys(unknown, Fate.FAILED)
@@ -170,13 +177,11 @@ def _guessed(column: Column, known: dict[str, Fate]) -> dict[str, Fate]:
     cells = spellings(column)
     codes = set(cells)
     if codes and all(re.fullmatch(r"-?\d+", c) for c in codes) and not codes <= {"0", "1"}:
-        tally = options(count=column.heading, removals="SURVIVORS")
-        tally = f"If they are numbers of failures, name the numbers of survivors too: {tally}. "
         raise column.error(
             column.cells.index(next(cells[c] for c in cells if c not in ("0", "1"))),
             f"the codes {quoted_list(sorted(codes))} are ambiguous. Say which mean failed: "
-            f"{listing('failed', ['VALUE'])} (R writes 2 for a failure beside 1 for a survivor). "
-            f"{tally if 'fail' in keyword(column.heading) else ''}{_IF_EARLIER}",
+            f"{listing('failed')} (R writes 2 for a failure beside 1 for a survivor). "
+            f"{_IF_EARLIER}",
         )
     answers = codes & (_YES | _NO) - {"f"} - known.keys()
     if not answers or codes & known.keys() - {"f"}:

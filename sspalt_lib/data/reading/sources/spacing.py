@@ -6,8 +6,8 @@ from itertools import islice
 
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.reading import numbers
-from sspalt_lib.data.reading.headings import Choices, keyword
-from sspalt_lib.data.reading.sources.layout import ROWS_ABOVE_HEADINGS, best_heading_row
+from sspalt_lib.data.reading.headings import keyword
+from sspalt_lib.data.reading.sources.layout import ROWS_ABOVE_HEADINGS, Clues
 from sspalt_lib.data.reading.table import Row, as_text, filled_rows
 
 _QUOTED = r'"((?:[^"\\]|\\.)*)"(?!\S)'
@@ -17,7 +17,7 @@ _NARROW = re.compile(rf"{_QUOTED}|([^\W\d]\S* [(\[][^\s\d,]+[)\]]|\S+)")
 _SAMPLE = 200_000
 
 
-def rows_between_spaces(text: str, choices: Choices, roles: int, width: int) -> list[Row] | None:
+def rows_between_spaces(text: str, clues: Clues, roles: int, width: int) -> list[Row] | None:
     """Return the rows, if spaces part the columns.
 
     The best other delimiter finds `roles` roles among `width` headings.
@@ -31,7 +31,7 @@ def rows_between_spaces(text: str, choices: Choices, roles: int, width: int) -> 
     readings = []
     for pattern in patterns:
         start = list(islice(_rows(sample, pattern), ROWS_ABOVE_HEADINGS))
-        (found, _), top = best_heading_row(start, choices)
+        (found, _), top = clues.by_words(start)[0], clues.first_row(start)[0]
         if start and found >= max(roles, delimited) and _has_several_headings(sample, start[top]):
             unknown = sum(not keyword(as_text(cell)) for cell in start[top].cells)
             readings.append((unknown, found, top, pattern))

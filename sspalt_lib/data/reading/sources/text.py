@@ -9,13 +9,8 @@ from contextlib import suppress
 from itertools import islice
 
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.data.reading.headings import Choices
 from sspalt_lib.data.reading.sources import spacing
-from sspalt_lib.data.reading.sources.layout import (
-    ROWS_ABOVE_HEADINGS,
-    best_heading_row,
-    under_headings,
-)
+from sspalt_lib.data.reading.sources.layout import ROWS_ABOVE_HEADINGS, Clues
 from sspalt_lib.data.reading.table import Row, Table, check_length, filled_rows
 
 _DELIMITERS = ",;\t|"
@@ -30,7 +25,7 @@ _MARKS = {
 _EXCEL_HINT = re.compile(r'\A"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 
 
-def read_text(content: bytes, choices: Choices, encoding: str | None) -> Table:
+def read_text(content: bytes, clues: Clues, encoding: str | None) -> Table:
     """Find the table in the bytes of a CSV or TSV file."""
     check_length(max(content.count(b"\n"), content.count(b"\r")) - 1)
     text = _decoded(content, encoding).lstrip("\ufeff").rstrip("\x1a\0")
@@ -39,21 +34,20 @@ def read_text(content: bytes, choices: Choices, encoding: str | None) -> Table:
     if hint := _EXCEL_HINT.match(text):
         delimiter, text = hint[1], text[hint.end() :]
     else:
-        delimiter = max(_DELIMITERS, key=lambda candidate: _merit(text, candidate, choices))
-        (roles, _), width = _merit(text, delimiter, choices)
-        if spaced := spacing.rows_between_spaces(text, choices, roles, width):
-            return under_headings(spaced, choices, " ")
+        delimiter = max(_DELIMITERS, key=lambda candidate: _merit(text, candidate, clues))
+        (roles, _), width = _merit(text, delimiter, clues)
+        if spaced := spacing.rows_between_spaces(text, clues, roles, width):
+            return clues.table(spaced, " ")
     rows = list(filled_rows(_records(text, delimiter)))
-    if rows:
-        top = best_heading_row(rows, choices)[1]
-        rows = spacing.without_doubled_tabs(rows, top) if delimiter == "\t" else rows
-        rows = spacing.with_row_names_headed(rows, top, text)
-    if rows and len(rows[best_heading_row(rows, choices)[1]].cells) == 1 and delimiter == ",":
-        # With a single column, a comma can only be part of a number.
-        single = list(filled_rows(_records(text, "\t")))
-        if all(len(row.cells) == 1 for row in single):
-            return under_headings([_without_padding(row) for row in single], choices)
-    return under_headings(rows, choices, delimiter)
+    if rows and (top := clues.first_row(rows))[1]:
+        rows = spacing.without_doubled_tabs(rows, top[0]) if delimiter == "\t" else rows
+        rows = spacing.with_row_names_headed(rows, top[0], text)
+        if len(rows[top[0]].cells) == 1 and delimiter == ",":
+            # With a single column, a comma can only be part of a number.
+            single = list(filled_rows(_records(text, "\t")))
+            if all(len(row.cells) == 1 for row in single):
+                return clues.table([_without_padding(row) for row in single])
+    return clues.table(rows, delimiter)
 
 
 def _without_padding(row: Row) -> Row:
@@ -91,15 +85,15 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _merit(text: str, delimiter: str, choices: Choices) -> tuple[tuple[int, bool], int]:
+def _merit(text: str, delimiter: str, clues: Clues) -> tuple[tuple[int, bool], int]:
     """Score a delimiter by the headings that it reveals, then by how many cells it makes."""
     rows: list[Row] = []
     with suppress(DataError):
         for row in islice(filled_rows(_records(text[:200_000], delimiter)), ROWS_ABOVE_HEADINGS):
             rows.append(row)
-    merit, position = best_heading_row(rows, choices)
-    widths = [len(row.cells) for row in rows]
-    return merit, widths[position] if merit[0] else sum(widths)
+    merit, position = clues.by_words(rows)
+    clean = (not re.search(r"[;\t|]", str(cell)) for row in rows for cell in row.cells)
+    return merit, len(rows[position].cells) if merit[0] else sum(clean)
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
