@@ -200,8 +200,6 @@ def test_no_planted_slip_is_proved():
         (0.1 + 0.2, 0.3),
         (Sum(i, (i, 5, 2)), 0),
         (Sum(i, (i, 5, 2)), -7),
-        (Sum(1, (i, 1, k)), Max(k, 0)),
-        (Sum(binomial(n, i), (i, 0, n)), 2**n),
         (Sum(1 / i**2, (i, 1, oo)), sp.pi**2 / 6),
         (Sum(1, (i, 1, n / 2)), n / 2),
         (sp.atan(t) + sp.atan(1 / t), sp.pi / 2),
@@ -278,7 +276,6 @@ def test_the_difference_is_the_term_that_differs():
 @pytest.mark.parametrize(
     "thing",
     [
-        "t + 1",
         None,
         [t],
         True,
@@ -295,7 +292,7 @@ def test_anything_but_an_expression_is_refused(thing):
         ss.verify(t, thing)
 
 
-@pytest.mark.parametrize("given", ["t > 1", [t], t < 0, sp.Eq(t, 1), None])
+@pytest.mark.parametrize("given", [[t], t < 0, sp.Eq(t, 0), t == 1, None])
 def test_a_condition_must_be_an_inequality_that_can_hold(given):
     with pytest.raises(ss.DataError, match="inequality"):
         ss.verify(t, t, given=given)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from fractions import Fraction
 from math import floor
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -30,7 +31,7 @@ class Kind(Enum):
     EXP = auto()  # to the power c, this is exp(cu)
     LOG = auto()
     FACTORIAL = auto()
-    TOTAL = auto()  # the sum of u from 1 to some limit
+    TOTAL = auto()  # the sum of u from 1, or its integral from 0, to some limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,19 @@ class Atom:
     symbols: frozenset[sp.Basic]
 
 
+class Lemma(NamedTuple):
+    """What is known of a special function: if the `premises` are positive, so are the `results`."""
+
+    premises: list[Form]
+    results: list[Form]
+
+
 def constant(value: Number) -> Form:
     return {(): value} if value else {}
+
+
+def negated(form: Form) -> Form:
+    return {term: -coefficient for term, coefficient in form.items()}
 
 
 def as_number(form: Form) -> Number | None:
@@ -50,11 +62,15 @@ def as_number(form: Form) -> Number | None:
 
 
 class Algebra:
-    """The atoms of one proof, and arithmetic on the forms that are made of them."""
+    """The atoms of one proof, and arithmetic on the forms that are made of them.
 
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
+    `counts` are symbols that stand for whole numbers, whatever their assumptions say.
+    """
+
+    def __init__(self, budget: Budget, counts: frozenset[sp.Basic] = frozenset()) -> None:
+        self.budget, self.counts = budget, counts
         self.atoms: list[Atom] = []
+        self.lemmas: dict[int, Lemma] = {}
         self._numbers: dict[object, int] = {}
 
     def plain(self, expression: sp.Expr, kind: Kind = Kind.PLAIN, inner: Form = ONE) -> Form:
@@ -86,7 +102,7 @@ class Algebra:
         return {term: coefficient for term, coefficient in total.items() if coefficient}
 
     def subtract(self, first: Form, second: Form) -> Form:
-        return self.add([first, {term: -coefficient for term, coefficient in second.items()}])
+        return self.add([first, negated(second)])
 
     def multiply(self, *forms: Form) -> Form:
         product = ONE
@@ -98,6 +114,9 @@ class Algebra:
                 for other, b in form.items()
             )
         return product
+
+    def divide(self, above: Form, below: Form) -> Form:
+        return self.multiply(above, self.power(below, -1))
 
     def power(self, form: Form, exponent: int) -> Form:
         if not exponent:
@@ -131,7 +150,7 @@ class Algebra:
     def factored(self, form: Form) -> tuple[Number, Term]:
         """Write a form as one term: what its terms have in common, times a bracket."""
         common: Term = ()
-        while len(form) > 1 and (shared := _shared(form)):
+        while len(form) > 1 and (shared := shared_by(form)):
             common = _joined(common, shared)
             form = self.multiply(form, {tuple((atom, -power) for atom, power in shared): 1})
         if not form:
@@ -153,7 +172,30 @@ class Algebra:
             ):
                 rest = _joined(term, ((number, -floor(power)),))
                 return self.multiply({rest: coefficient}, self.power(atom.inner, floor(power)))
+            if atom.kind is Kind.EXP and not 0 < power < 2 and self._alternates(atom):
+                return self._settled(_joined(term, ((number, power % 2 - power),)), coefficient)
         return {term: coefficient.numerator if coefficient.denominator == 1 else coefficient}
+
+    def _alternates(self, exponential: Atom) -> bool:
+        """Say whether an exponential is a whole power of −1."""
+        [term] = exponential.inner
+        log = self._numbers.get((Kind.LOG, frozenset(constant(-1).items())))
+        rest = tuple(factor for factor in term if factor != (log, 1))
+        return rest != term and self.whole({rest: 1})
+
+    def whole(self, form: Form) -> bool:
+        """Say whether a form is certainly a whole number."""
+
+        def is_whole(atom: Atom) -> bool:
+            if atom.kind is Kind.TOTAL:
+                return atom.expression.func is sp.Sum and self.whole(atom.inner)
+            symbol = atom.expression
+            return atom.kind is Kind.PLAIN and bool(symbol in self.counts or symbol.is_integer)
+
+        return all(value % 1 == 0 for value in form.values()) and all(
+            power > 0 and power % 1 == 0 and is_whole(self.atoms[number])
+            for number, power in self.atoms_in(form)
+        )
 
     def lone_atom(self, form: Form) -> Atom | None:
         """Return the atom that the form consists of, if it is just one."""
@@ -169,6 +211,22 @@ class Algebra:
         """Return the factors of a term that are free of a symbol, and those that are not."""
         inside = tuple(factor for factor in term if symbol in self.atoms[factor[0]].symbols)
         return tuple(factor for factor in term if factor not in inside), inside
+
+    def gathered(self, form: Form, symbol: sp.Basic) -> dict[Term, Form]:
+        """Return the coefficient of each way in which a form holds a symbol."""
+        coefficients: dict[Term, Form] = {}
+        for term, value in form.items():
+            outer, inner = self.split(term, symbol)
+            coefficients.setdefault(inner, {})[outer] = value
+        return coefficients
+
+    def linear(self, form: Form, symbol: sp.Basic) -> tuple[Form, Form] | None:
+        """Return a and b, if a form is a + b times a symbol."""
+        [own], parts = self.plain(symbol), self.gathered(form, symbol)
+        return (parts.get((), {}), parts.get(own, {})) if parts.keys() <= {(), own} else None
+
+    def symbols_in(self, form: Form) -> set[sp.Basic]:
+        return set().union(*(self.atoms[number].symbols for number, _ in self.atoms_in(form)))
 
     def expression(self, form: Form) -> sp.Expr:
         """Turn a form back into SymPy."""
@@ -196,7 +254,7 @@ def _joined(one: Term, other: Term) -> Term:
     return tuple(sorted(factor for factor in powers.items() if factor[1]))
 
 
-def _shared(form: Form) -> Term:
+def shared_by(form: Form) -> Term:
     terms = [dict(term) for term in form]
     least = ((atom, min(t.get(atom, 0) for t in terms)) for atom in sorted(set().union(*terms)))
     return tuple(factor for factor in least if factor[1])

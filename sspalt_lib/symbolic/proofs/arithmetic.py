@@ -4,15 +4,17 @@ import itertools
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
+from math import factorial
 from operator import add, mul
 from typing import Any
 
 import sympy as sp
-from mpmath import iv
+from mpmath import bernfrac, iv
 
 from sspalt_lib.symbolic.proofs.work import Budget, Undefined, Unsettled, check_size
 
 BITS = 200
+ASYMPTOTIC_FROM, ASYMPTOTIC_TERMS = 40, 12
 
 # A Fraction, or one of mpmath's real or complex intervals.
 Value = Any
@@ -133,3 +135,19 @@ def lower_gamma(shape: Value, end: Value, budget: Budget) -> Value:
         if 2 * end.b < count and term.b < total.a / 10**30:
             break
     return (total + term * IV.mpf([0, 1])) * exp(shape * IV.log(end) - end)
+
+
+def polygamma(order: Fraction, place: Value, budget: Budget) -> Value:
+    """Step to a large argument, where Stirling's series errs by less than its next term."""
+    place = interval(place)
+    if order not in range(ASYMPTOTIC_TERMS) or not (isinstance(place, IV.mpf) and place.a > 0):
+        raise Unsettled("A polygamma function cannot be bounded at this point.")
+    budget.spend(10 * ASYMPTOTIC_FROM)
+    n, far = int(order), place + ASYMPTOTIC_FROM
+    steps = sum(factorial(n) / (place + step) ** (n + 1) for step in range(ASYMPTOTIC_FROM))
+    terms = [
+        interval(Fraction(*bernfrac(k)) * factorial(k + n - 1) / factorial(k)) / far ** (k + n)
+        for k in range(2, 2 * ASYMPTOTIC_TERMS + 1, 2)
+    ]
+    leading = (factorial(n - 1) / far**n if n else -IV.log(far)) + factorial(n) / far ** (n + 1) / 2
+    return (-1) ** (n + 1) * (steps + leading + sum(terms[:-1]) + terms[-1] * IV.mpf([-1, 1]))

@@ -5,21 +5,34 @@ from contextlib import suppress
 
 import sympy as sp
 
-from sspalt_lib.symbolic.proofs.algebra import Form, Kind, Term
-from sspalt_lib.symbolic.proofs.normal_form import NeedsCases, Reader
-from sspalt_lib.symbolic.proofs.series import Index
-from sspalt_lib.symbolic.proofs.work import Unsettled
+from sspalt_lib.symbolic.proofs.algebra import Algebra, Form, Kind, Term
+from sspalt_lib.symbolic.proofs.conditions import Condition, counts_in
+from sspalt_lib.symbolic.proofs.functions import Kink, Rounded
+from sspalt_lib.symbolic.proofs.indices import Index, NeedsCases
+from sspalt_lib.symbolic.proofs.normal_form import Reader
+from sspalt_lib.symbolic.proofs.preparation import Preparation
+from sspalt_lib.symbolic.proofs.prover import with_conditions
+from sspalt_lib.symbolic.proofs.signs import Signs
+from sspalt_lib.symbolic.proofs.trees import over, rebuilt
+from sspalt_lib.symbolic.proofs.work import Budget, Unsettled
 
 MOST_TERMS, MOST_ATOMS, HIGHEST_POWER = 40, 10, 4
 
 
-def shortest_difference(a: sp.Expr, b: sp.Expr, reader: Reader, cancel: bool) -> sp.Expr:
+def shortest_difference(
+    a: sp.Expr, b: sp.Expr, conditions: Sequence[Condition], budget: Budget, cancel: bool
+) -> sp.Expr:
     """Return the shortest of: a − b, its unmatched terms, and its normal form.
 
     With `cancel`, small fractions are also brought to their lowest terms.
     """
-    candidates = [a - b]
+    prepared, written = Preparation(conditions, budget, side=1), a - b
+    a, b = prepared(a), prepared(b)
+    candidates = [written if (a - b).has(Kink) else a - b]
     with suppress(Unsettled, NeedsCases):
+        stated = [Condition(prepared(c.relation), c.ranges) for c in conditions]
+        bare = Reader(Signs(Algebra(budget, counts_in([a, b]))), forwards=True)
+        reader = with_conditions(bare, stated, sp.Tuple(a, b))
         terms = [*_terms(a), *(-term for term in _terms(b))]
         forms = [reader.read(term) for term in terms]
         candidates.append(sp.Add(*_unmatched(terms, forms, reader)))
@@ -27,15 +40,32 @@ def shortest_difference(a: sp.Expr, b: sp.Expr, reader: Reader, cancel: bool) ->
         candidates += _as_written(residue, a - b)
         if cancel:
             candidates += _as_written(_in_lowest_terms(a - b, reader), a - b)
-    return min(candidates, key=_length)
+    return min(map(_in_usual_terms, candidates), key=_length)
+
+
+def _in_usual_terms(node: sp.Basic) -> sp.Expr:
+    """Put the floats back, and write exp(a log b) as a power."""
+    if isinstance(node, Rounded):
+        return sp.Float(node.args[0], precision=int(node.args[1]))
+    node = rebuilt(node, list(map(_in_usual_terms, node.args)))
+    if isinstance(node, sp.exp):
+        logs = [x for x in sp.Mul.make_args(node.exp) if isinstance(x, sp.log)]
+        if len(logs) == 1:
+            return logs[0].args[0] ** (node.exp / logs[0])
+    return node
 
 
 def _in_lowest_terms(gap: sp.Expr, reader: Reader) -> sp.Expr:
-    def summand(node: sp.Sum) -> sp.Expr:
-        return sp.Sum(_factored(reader.read(node.function), reader), *node.limits)
+    def summands(node: sp.Basic) -> sp.Expr:
+        node = rebuilt(node, list(map(summands, node.args)))
+        if node.func is not sp.Sum:
+            return node
+        # A condition on a symbol says nothing of an index of the same name.
+        bare = Reader(Signs(reader.algebra))
+        return over(sp.Sum, _factored(bare.read(node.function), bare), *node.limits)
 
     algebra, coefficients = reader.algebra, dict[Term, Form]()
-    for term, value in reader.read(gap.replace(lambda x: x.func is sp.Sum, summand)).items():
+    for term, value in reader.read(summands(gap)).items():
         sums = tuple(factor for factor in term if algebra.atoms[factor[0]].kind is Kind.TOTAL)
         rest = tuple(factor for factor in term if factor not in sums)
         coefficients.setdefault(sums, {})[rest] = value
@@ -64,7 +94,7 @@ def _factored(form: Form, reader: Reader) -> sp.Expr:
         and all(algebra.atoms[n].kind is not Kind.BRACKET for n, _ in inside)
     )
     expression = algebra.expression(form)
-    if not small or expression.has(sp.Sum, sp.Integral, sp.Float, sp.Piecewise):
+    if not small or expression.has(sp.Sum, sp.Integral, Rounded, sp.Piecewise):
         return expression
     # Each function stands as a letter, or SymPy would multiply out its argument.
     letters = {each: sp.Dummy() for each in sp.ordered(expression.atoms(sp.Function))}
@@ -78,7 +108,7 @@ def _terms(expression: sp.Expr) -> Iterator[sp.Expr]:
         number, rest = term.as_coeff_Mul()
         if isinstance(rest, sp.Sum):
             for size, inner in (each.as_coeff_Mul() for each in _terms(rest.function)):
-                yield number * size * sp.Sum(inner, *rest.limits)
+                yield number * size * over(sp.Sum, inner, *rest.limits)
         else:
             yield term
 
@@ -114,10 +144,10 @@ def _with_ranges(expression: sp.Expr, ranges: Sequence[sp.Tuple]) -> sp.Expr:
                 if not isinstance(upper, sp.Sum) or upper.limits[-1][1:] != (1, last):
                     continue
                 index, outer = upper.limits[-1][0], term / upper
-                lower = -outer * sp.Sum(upper.function, (index, 1, first - 1))
+                lower = -outer * over(sp.Sum, upper.function, (index, 1, first - 1))
                 if len(upper.limits) == 1 and term in terms and lower in terms:
                     terms = [other for other in terms if other not in (term, lower)]
-                    terms.append(outer * sp.Sum(upper.function, (index, first, last)))
+                    terms.append(outer * over(sp.Sum, upper.function, (index, first, last)))
     return sp.Add(*terms)
 
 
@@ -128,7 +158,13 @@ def _as_written(residue: sp.Expr, original: sp.Expr) -> list[sp.Expr]:
     ours, theirs = residue.atoms(Index), {r[0] for r in ranges} - original.free_symbols
     if len(ours) > min(len(theirs), 1):
         return []
-    return [_with_ranges(residue, ranges).xreplace(dict(zip(ours, sp.ordered(theirs))))]
+    if not all(index.is_integer for index in ours):
+        return []
+    return [_renamed(_with_ranges(residue, ranges), dict(zip(ours, sp.ordered(theirs))))]
+
+
+def _renamed(node: sp.Basic, names: dict[Index, sp.Symbol]) -> sp.Expr:
+    return names.get(node) or rebuilt(node, [_renamed(x, names) for x in node.args])
 
 
 def _length(expression: sp.Expr) -> int:

@@ -1,6 +1,7 @@
 """The value of an expression at a point: an exact fraction, or an interval that must contain it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from operator import add, mul
 
@@ -14,6 +15,7 @@ from sspalt_lib.symbolic.proofs.arithmetic import (
     CONSTANTS,
     IV,
     Value,
+    certainly_not_zero,
     checked,
     combined,
     difference,
@@ -22,13 +24,17 @@ from sspalt_lib.symbolic.proofs.arithmetic import (
     interval,
     log,
     lower_gamma,
+    polygamma,
     power,
     sign_of,
 )
-from sspalt_lib.symbolic.proofs.conditions import outermost
-from sspalt_lib.symbolic.proofs.normal_form import LARGEST_ARGUMENT, NeedsCases, Reader, applied
+from sspalt_lib.symbolic.proofs.functions import LARGEST_ARGUMENT, Kink, Rounded, Slope
+from sspalt_lib.symbolic.proofs.indices import NeedsCases
+from sspalt_lib.symbolic.proofs.normal_form import Reader
+from sspalt_lib.symbolic.proofs.prover import vanishes
 from sspalt_lib.symbolic.proofs.signs import Signs
-from sspalt_lib.symbolic.proofs.work import Budget, Undefined, Unsettled
+from sspalt_lib.symbolic.proofs.trees import BINDERS, applied, outermost, over, rebuilt
+from sspalt_lib.symbolic.proofs.work import Budget, Exhausted, Undefined, Unsettled
 
 # A float is trusted to all but so many of its last bits.
 DOUBTFUL_BITS = 8
@@ -66,11 +72,14 @@ class Evaluator:
         match node:
             case sp.Rational():
                 return Fraction(node.p, node.q)
-            case sp.Float():
-                doubt = Fraction(2) ** (DOUBTFUL_BITS - min(node._prec, BITS))  # noqa: SLF001
-                return interval(self.value(sp.Rational(node))) * (
-                    1 + IV.mpf([-1, 1]) * interval(doubt)
-                )
+            case Rounded():
+                doubt = Fraction(2) ** (DOUBTFUL_BITS - min(int(node.args[1]), BITS))
+                return interval(self.value(node.args[0])) * (1 + IV.mpf([-1, 1]) * interval(doubt))
+            case Kink():
+                raise Unsettled("A derivative falls where pieces meet.")
+            case Slope():
+                self._check_defined(node.args[1], at)
+                return self.value(node.args[0], at)
             case sp.I:
                 return IV.mpc(0, 1)
             case sp.NumberSymbol() if node in CONSTANTS:
@@ -87,6 +96,8 @@ class Evaluator:
                 return power(self.value(node.base, at), self.value(node.exp, at))
             case sp.log() if len(node.args) == 1:
                 return log(self.value(node.args[0], at))
+            case sp.Sum() | sp.Product() | sp.Integral() if not _can_be_written_out(node):
+                return self.value(self._worked_out(self.written_out(node, at)))
             case sp.Sum() | sp.Product():
                 body, terms = self.places(node, at)
                 operation, empty = (add, 0) if node.func is sp.Sum else (mul, 1)
@@ -96,11 +107,18 @@ class Evaluator:
                     if self.holds(condition, at):
                         return self.value(branch, at)
                 raise Undefined("None of the cases of a Piecewise applies.")
-            case sp.Integral():
-                return self._integral(node, at)
             case sp.Function() | sp.Max() | sp.Min():
                 return self._function(node, [self.value(x, at) for x in node.args])
         raise Unsettled(f"It contains {type(node).__name__}, which is not handled.")
+
+    def _check_defined(self, node: sp.Expr, at: Indices) -> None:
+        """Raise Undefined if an expression is seen to have no value."""
+        try:
+            self.value(node, at)
+        except (Undefined, Exhausted):
+            raise
+        except Unsettled:
+            pass
 
     def places(self, node: sp.Expr, at: Indices) -> tuple[sp.Expr, list[Indices]]:
         """Return the body of a sum or product, and the indices of each of its terms."""
@@ -125,7 +143,24 @@ class Evaluator:
         sides = [self.value(side, at) for side in condition.args]
         if any(isinstance(side, IV.mpc) for side in sides):
             raise Undefined("A condition compares complex numbers.")
-        return bool(condition.func(sign_of(difference(*sides)), 0))
+        gap = difference(*sides)
+        if not isinstance(gap, Fraction) and not certainly_not_zero(gap):
+            reader = Reader(Signs(Algebra(self._budget)))
+            written = (self.written_out(side, at) for side in condition.args)
+            with suppress(NeedsCases):
+                if vanishes(reader.algebra, reader.algebra.subtract(*map(reader.read, written))):
+                    gap = Fraction(0)
+        return bool(condition.func(sign_of(gap), 0))
+
+    def unknowns_in(self, condition: sp.Basic, at: Indices) -> list[sp.Expr]:
+        """Return the symbols and elements on which a condition depends at this point."""
+        asked: dict[sp.Expr, sp.Expr] = {}
+
+        def lookup(unknown: sp.Expr) -> sp.Expr:
+            return asked.setdefault(unknown, self._lookup(unknown))
+
+        Evaluator(lookup, self._budget, self._in_print).holds(condition, at)
+        return list(asked)
 
     def _named(self, node: sp.Expr, at: Indices) -> sp.Expr:
         """Return a symbol as it is, and an element or a function with numbers for arguments."""
@@ -166,36 +201,72 @@ class Evaluator:
                 return below if node.func is sp.lowergamma else IV.gamma(first) - below
             case sp.loggamma() if real and first.a > 0:
                 return IV.loggamma(first)
+            case sp.polygamma() if isinstance(values[0], Fraction):
+                return polygamma(values[0], values[1], self._budget)
+            case sp.beta() if all(isinstance(x, IV.mpf) and x.a > 0 for x in map(interval, values)):
+                second = interval(values[1])
+                return IV.gamma(first) * IV.gamma(second) / IV.gamma(first + second)
+            case sp.Max() | sp.Min() if not any(isinstance(x, IV.mpc) for x in values):
+                pick, ends = max if node.func is sp.Max else min, list(map(interval, values))
+                return IV.mpf([pick(x.a for x in ends), pick(x.b for x in ends)])
             case sp.gamma() if real and first.a > 0:
                 return IV.gamma(first)
             case sp.factorial() if real and first.a > -1:
                 return IV.gamma(first + 1)
         raise Unsettled(f"{node.func} cannot be bounded at this point.")
 
-    def _integral(self, node: sp.Integral, at: Indices) -> Value:
-        body, (variable, *ends) = outermost(node)
-        limits = [end if end.is_infinite else exact(self.value(end, at)) for end in ends]
-        own, algebra = sp.Dummy(real=True), Algebra(self._budget)
-        integrand = self._written_out(body.xreplace({variable: own}), at, own)
-        try:
-            form = Reader(Signs(algebra)).read(sp.Integral(integrand, (own, *limits)))
-        except NeedsCases:
-            raise Unsettled("An integral cannot be done exactly.") from None
-        if (result := algebra.expression(form)).has(sp.Integral):
-            raise Unsettled("An integral cannot be done exactly.")
-        return self.value(result)
+    def _worked_out(self, node: sp.Expr) -> sp.Expr:
+        """Do an integral or a series that holds only numbers."""
+        algebra = Algebra(self._budget)
+        with suppress(NeedsCases):
+            result = algebra.expression(Reader(Signs(algebra)).read(node))
+            if all(map(_can_be_written_out, result.atoms(*BINDERS))):
+                return result
+        raise Unsettled("An integral or a series cannot be done exactly.")
 
-    def _written_out(self, node: sp.Expr, at: Indices, variable: sp.Symbol) -> sp.Expr:
-        """Put in the numbers, and write out the sums, of a function of one variable."""
+    def written_out(
+        self, node: sp.Basic, at: Indices, letters: Mapping[sp.Basic, sp.Dummy] | None = None
+    ) -> sp.Expr:
+        """Put in the numbers and write out the sums. Only some unknowns stay, as `letters`."""
+        letters = letters or {}
         self._budget.spend(10)
-        if isinstance(node, sp.Sum | sp.Product):
-            body, terms = self.places(node, at)
-            operation = sp.Add if node.func is sp.Sum else sp.Mul
-            return operation(*(self._written_out(body, term, variable) for term in terms))
-        if not node.has(variable) and isinstance(value := self.value(node, at), Fraction):
-            return exact(value)
-        if isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.exp | sp.log):
-            return node.func(*(self._written_out(x, at, variable) for x in node.args))
-        if node == variable:
+        if node in at:
+            return exact(at[node])
+        if node in letters:
+            return letters[node]
+        if isinstance(node, sp.Symbol | sp.Indexed | AppliedUndef | Slope) or node in (
+            sp.oo,
+            -sp.oo,
+        ):
+            return self._number(node, at, letters)
+        if not isinstance(node, BINDERS):
+            return rebuilt(node, [self.written_out(x, at, letters) for x in node.args])
+        body, (variable, *ends) = outermost(node)
+        if _can_be_written_out(node):
+            self._check_fixed(sp.Tuple(*ends), at, letters)
+            terms = (self.written_out(body, t, letters) for t in self.places(node, at)[1])
+            return (sp.Add if node.func is sp.Sum else sp.Mul)(*terms)
+        own = sp.Dummy(real=True) if node.func is sp.Integral else sp.Dummy(integer=True)
+        outer = {index: value for index, value in at.items() if index != variable}
+        inner = self.written_out(body, outer, {**letters, variable: own})
+        return over(node.func, inner, (own, *(self.written_out(x, at, letters) for x in ends)))
+
+    def _number(self, node: sp.Expr, at: Indices, letters: Mapping[sp.Basic, sp.Dummy]) -> sp.Expr:
+        if node.is_Number:
             return node
-        raise Unsettled("An integral cannot be done exactly.")
+        if isinstance(node, Slope | Kink):
+            # Under an integral, a derivative that is missing at one place is no loss.
+            return self.written_out(node.args[0], at, letters) if node.args else node
+        self._check_fixed(sp.Tuple(*getattr(node, "indices", node.args)), at, letters)
+        named = self._named(node, at)
+        return letters[named] if named in letters else self._lookup(named)
+
+    def _check_fixed(
+        self, node: sp.Basic, at: Indices, letters: Mapping[sp.Basic, sp.Dummy]
+    ) -> None:
+        if not (node.free_symbols - at.keys()).isdisjoint(letters):
+            raise Unsettled("An integral or a series cannot be done exactly.")
+
+
+def _can_be_written_out(node: sp.Expr) -> bool:
+    return node.func is not sp.Integral and not node.limits[-1].has(sp.oo, -sp.oo)

@@ -1,61 +1,111 @@
 """From a SymPy expression to its normal form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from math import floor
+from itertools import product
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
-from sympy.functions.elementary.hyperbolic import HyperbolicFunction
-from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from sspalt_lib.symbolic.proofs import series
-from sspalt_lib.symbolic.proofs.algebra import ONE, Form, Kind, as_number, constant
+from sspalt_lib.symbolic.proofs import equalities, functions, integrals, series
+from sspalt_lib.symbolic.proofs.algebra import (
+    ONE,
+    Algebra,
+    Form,
+    Kind,
+    as_number,
+    constant,
+    negated,
+)
 from sspalt_lib.symbolic.proofs.conditions import Condition
+from sspalt_lib.symbolic.proofs.indices import Index, NeedsCases, indices_in
 from sspalt_lib.symbolic.proofs.signs import NONNEGATIVE, POSITIVE, Fact, Signs
+from sspalt_lib.symbolic.proofs.trees import BY_CASES, in_cases, rebuilt
 from sspalt_lib.symbolic.proofs.work import Undefined, Unsettled
 
-BY_CASES = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside)
-LARGEST_ARGUMENT = 1000
+LARGEST_COEFFICIENT = 1000
 
 
-class NeedsCases(Exception):
-    """The value depends on the sign of `gap`, a real form."""
-
-    def __init__(self, gap: Form) -> None:
-        self.gap = gap
-
-
+@dataclass(frozen=True, eq=False)
 class Reader:
-    """Reads expressions with some symbols given `values`, and with what is known of `signs`.
+    """Reads expressions, with what is known of `signs`.
 
-    `ranged` conditions come into force inside the sums that lie within their range.
+    Attributes
+    ----------
+    bound
+        What the variables of the sums and integrals around stand for.
+    solved, zeros
+        The symbols and elements that equalities have fixed, and what else they make zero.
+    ranged, places
+        Conditions that hold over ranges, and the indices at which they have been tried.
+    running
+        The indices of the sums and integrals around, which can divide their ranges.
+    forwards
+        Whether no range runs backwards. That is so of a claim, but not of a normal form.
     """
 
-    def __init__(
-        self,
-        signs: Signs,
-        values: Mapping[sp.Basic, Form] | None = None,
-        ranged: Sequence[tuple[Condition, "Reader"]] = (),
-    ) -> None:
-        self.signs, self.algebra, self.ranged = signs, signs.algebra, ranged
-        self.values = dict(values or {})
-        self._read: dict[sp.Expr, Form] = {}
+    signs: Signs
+    bound: Mapping[sp.Basic, Form] = field(default_factory=dict)
+    solved: Mapping[sp.Basic, Form] = field(default_factory=dict)
+    zeros: tuple[Form, ...] = ()
+    ranged: tuple[Condition, ...] = ()
+    places: tuple[Form, ...] = ()
+    running: tuple[Index, ...] = ()
+    forwards: bool = False
+    _read: dict[sp.Expr, Form] = field(default_factory=dict, init=False)
 
-    def setting(self, symbol: sp.Basic, value: Form, *facts: Fact) -> "Reader":
-        return Reader(self.signs.knowing(*facts), {**self.values, symbol: value}, self.ranged)
+    @property
+    def algebra(self) -> Algebra:
+        return self.signs.algebra
 
-    def afresh(self, values: Mapping[sp.Basic, Form]) -> "Reader":
-        """Return a reader for forms that were read before, whose symbols stand for themselves."""
-        return Reader(Signs(self.algebra), values)
+    def knowing(self, *facts: Fact) -> "Reader":
+        return replace(self, signs=self.signs.knowing(*facts))
 
-    def fact(self, condition: Condition) -> Fact:
-        return Fact(self.read(condition.gap), POSITIVE if condition.strict else NONNEGATIVE)
+    def setting(self, variable: sp.Basic, value: Form) -> "Reader":
+        return replace(self, bound={**self.bound, variable: value})
+
+    def again(self, form: Form, values: Mapping[sp.Basic, Form]) -> Form:
+        """Put values for some symbols of a form, assuming nothing."""
+        if self.algebra.symbols_in(form).isdisjoint(values):
+            return form
+        return Reader(Signs(self.algebra), solved=values).read(self.algebra.expression(form))
+
+    def assuming(self, condition: Condition) -> "Reader":
+        if condition.ranges:
+            return replace(self, ranged=(*self.ranged, condition))
+        return self.with_gap(condition, self.read(condition.gap), sp.Symbol | sp.Indexed)
+
+    def at_place(self, place: Form) -> "Reader":
+        """Bring into force the ranged conditions that hold at an index."""
+        reader = replace(self, places=(*self.places, place)) if self.ranged else self
+        for condition in self.ranged:
+            for there in reader.in_range(condition):
+                reader = reader.with_gap(condition, there.read(condition.gap), sp.Indexed)
+        return reader
+
+    def in_range(self, condition: Condition) -> Iterator["Reader"]:
+        for places in product(self.places, repeat=len(condition.ranges)):
+            there, margins = replace(self, bound={}, ranged=(), running=()), []
+            for (variable, first, last), place in zip(condition.ranges, places, strict=True):
+                margins.append(self.algebra.subtract(place, there.read(first)))
+                if last is not sp.oo:
+                    margins.append(self.algebra.subtract(there.read(last), place))
+                there = there.setting(variable, place)
+            if self.places[-1] in places and all(map(self.signs.strength, margins)):
+                yield there
+
+    def with_gap(self, condition: Condition, gap: Form, solve_for: equalities.Kinds) -> "Reader":
+        if isinstance(condition.relation, sp.Eq):
+            return equalities.where_zero(self, gap, solve_for)
+        if isinstance(condition.relation, sp.Ne):
+            return self
+        strict = isinstance(condition.relation, sp.Gt | sp.Lt)
+        return self.knowing(Fact(gap, POSITIVE if strict else NONNEGATIVE))
 
     def read(self, node: sp.Expr) -> Form:
-        if node in self.values:
-            return self.values[node]
+        if node in self.bound:
+            return self.bound[node]
         if node not in self._read:
             self.algebra.budget.spend(2)
             self._read[node] = self._converted(node)
@@ -70,13 +120,12 @@ class Reader:
                 return algebra.wrapped(Kind.BRACKET, constant(-1), Fraction(1, 2))
             case sp.E:
                 return algebra.exp(ONE)
+            case functions.Kink():
+                raise Unsettled("A derivative falls where pieces meet.")
             case sp.Symbol() | sp.NumberSymbol() if node.is_finite is not False:
-                return algebra.plain(node)
-            case sp.Float():
-                # It was rounded from some number that we do not know.
-                return algebra.plain(node)
+                return self._unknown(node)
             case sp.Indexed():
-                return algebra.plain(node.base[tuple(map(self._rebuilt, node.indices))])
+                return self._unknown(node.base[tuple(map(self.tidied, node.indices))])
             case sp.Add():
                 return algebra.add(map(self.read, node.args))
             case sp.Mul():
@@ -92,12 +141,21 @@ class Reader:
             case sp.Product():
                 return algebra.exp(self.any_log(node))
             case sp.Integral():
-                return series.integral(self, node)
+                return integrals.integral(self, node)
             case sp.Piecewise():
                 return self._branch(node, node)
-            case sp.Derivative() if not node.free_symbols & self.values.keys():
-                return algebra.plain(node)
-        return self._function(node)
+        if isinstance(node, BY_CASES) and all(self.signs.real(self.read(x)) for x in node.args):
+            return self._branch(in_cases(node), node)
+        return functions.read(self, node)
+
+    def _unknown(self, node: sp.Expr) -> Form:
+        return self.solved[node] if node in self.solved else self.algebra.plain(node)
+
+    def tidied(self, node: sp.Basic) -> sp.Basic:
+        """Return the normal form as SymPy, or a condition with its sides in normal form."""
+        if isinstance(node, sp.Expr):
+            return self.algebra.expression(self.read(node))
+        return rebuilt(node, list(map(self.tidied, node.args)))
 
     def _power(self, node: sp.Pow) -> Form:
         exponent = self.read(node.exp)
@@ -115,11 +173,14 @@ class Reader:
             case sp.exp():
                 return self.read(node.exp)
             case sp.Pow():
-                log = self.any_log if series.is_whole(node.exp) else self.log
-                return self.algebra.multiply(self.read(node.exp), log(node.base))
+                exponent = self.read(node.exp)
+                log = self.any_log if self.algebra.whole(exponent) else self.log
+                return self.algebra.multiply(exponent, log(node.base)) if exponent else {}
             case sp.Product():
                 return series.total(self, node, Reader.any_log)
-        return self.signs.log(self.read(node))
+            case sp.Add() if self.positive(node):
+                return self.log(node)
+        return self.signs.any_log(self.read(node))
 
     def log(self, node: sp.Expr) -> Form:
         """Return the principal logarithm."""
@@ -149,70 +210,19 @@ class Reader:
                 return series.throughout(self, node, Reader.positive)
         return self.signs.positive(self.read(node))
 
-    def _function(self, node: sp.Expr) -> Form:
-        match node:
-            case sp.factorial():
-                return self._factorial(node.args[0])
-            case sp.gamma():
-                return self._factorial(node.args[0] - 1)
-            case sp.binomial() if self.signs.strength(self.read(node.args[0])):
-                top, bottom = node.args
-                if None in (as_number(self.read(bottom)), as_number(self.read(top))):
-                    below = (
-                        self.algebra.power(self._factorial(x), -1) for x in (bottom, top - bottom)
-                    )
-                    return self.algebra.multiply(self._factorial(top), *below)
-            case sp.erfc():
-                return self.read(1 - sp.erf(*node.args))
-            case sp.uppergamma() if self.positive(node.args[0]):
-                return self.read(sp.gamma(node.args[0]) - sp.lowergamma(*node.args, evaluate=False))
-            case sp.loggamma() if self.positive(node.args[0]):
-                return self.log(sp.gamma(*node.args))
-            case TrigonometricFunction() | HyperbolicFunction():
-                if (rewritten := node.rewrite(sp.exp, deep=False)) != node:
-                    return self.read(rewritten)
-        if isinstance(node, BY_CASES) and all(self.signs.real(self.read(x)) for x in node.args):
-            return self._branch(_by_cases(node), node)
-        ordinary = type(node).__module__ and type(node).__module__.startswith("sympy.functions")
-        if isinstance(node, sp.DiracDelta) or not (
-            ordinary or isinstance(node, AppliedUndef | sp.Mod)
-        ):
-            raise Unsettled(f"It contains {type(node).__name__}, which is not handled.")
-        return self._opaque(node)
-
-    def _factorial(self, argument: sp.Expr) -> Form:
-        """Step the argument to one with no whole number added, by x! = x (x − 1)!."""
-        algebra, form = self.algebra, self.read(argument)
-        steps = floor(form.get((), 0))
-        base = algebra.add([form, constant(-steps)])
-        algebra.budget.spend(abs(steps))
-        passed = range(1, steps + 1) if steps > 0 else range(steps + 1, 1)
-        factors = (algebra.add([base, constant(step)]) for step in passed)
-        start = algebra.wrapped(Kind.FACTORIAL, base) if base else ONE
-        return algebra.multiply(start, *(algebra.power(f, 1 if steps > 0 else -1) for f in factors))
-
-    def _opaque(self, node: sp.Expr) -> Form:
-        arguments = list(map(self._rebuilt, node.args))
-        if any(x.is_Rational and abs(x) > LARGEST_ARGUMENT for x in arguments):
-            raise Unsettled("Its numbers grow too large.")
-        rebuilt = applied(node.func, arguments)
-        if rebuilt.func == node.func:
-            return self.algebra.plain(rebuilt)
-        return self.afresh({}).read(rebuilt)
-
-    def _rebuilt(self, node: sp.Basic) -> sp.Basic:
-        if isinstance(node, sp.Expr):
-            return self.algebra.expression(self.read(node))
-        return applied(node.func, list(map(self._rebuilt, node.args))) if node.args else node
+    def least(self, one: Form, other: Form) -> Form:
+        """Return the smaller of two real forms."""
+        first = self._compares(self.algebra.subtract(one, other), sp.Le, ties_matter=False)
+        if first is None:
+            return self.algebra.plain(sp.Min(*map(self.algebra.expression, (one, other))))
+        return one if first else other
 
     def _branch(self, node: sp.Expr, written: sp.Expr) -> Form:
         """Choose the branch that applies. If that varies within a sum, keep it as `written`."""
-        if not isinstance(node, sp.Piecewise):
-            return self.read(node)
         for branch, condition in node.args:
             holds = self._holds(condition)
             if holds is None:
-                return self._opaque(written)
+                return functions.opaque(self, written)
             if holds:
                 return self.read(branch)
         raise Undefined("None of the cases of a Piecewise applies.")
@@ -221,38 +231,39 @@ class Reader:
         if condition in (sp.true, sp.false):
             return bool(condition)
         if isinstance(condition, sp.And | sp.Or):
-            parts = [self._holds(part) for part in condition.args]
-            return None if None in parts else (all if condition.func is sp.And else any)(parts)
+            decisive, parts = condition.func is sp.Or, []
+            for part in condition.args:
+                parts.append(self._holds(part))
+                if parts[-1] is decisive:
+                    return decisive
+            return None if None in parts else not decisive
         if not isinstance(condition, Relational):
             raise Unsettled(f"The condition {condition} is not handled.")
         gap = self.algebra.subtract(self.read(condition.lhs), self.read(condition.rhs))
-        opposite = self.algebra.subtract({}, gap)
-        above, below = self.signs.strength(gap), self.signs.strength(opposite)
-        possible = {1: not below, 0: POSITIVE not in (above, below), -1: not above}
-        answers = {bool(condition.func(sign, 0)) for sign, can in possible.items() if can}
+        return self._compares(gap, condition.func)
+
+    def _compares(self, gap: Form, relation: type, ties_matter: bool = True) -> bool | None:
+        above, below = self.signs.strength(gap), self.signs.strength(negated(gap))
+        tie = POSITIVE not in (above, below) and (ties_matter or bool(above and below))
+        possible = {1: not below, 0: tie, -1: not above}
+        answers = {bool(relation(sign, 0)) for sign, can in possible.items() if can}
         # With no answer at all the facts contradict each other, and this case cannot arise.
         if len(answers) <= 1:
             return any(answers)
-        if series.has_index(self.algebra, gap) or not self.signs.real(gap):
-            return None
-        raise NeedsCases(gap)
+        if self.signs.real(gap) and (not indices_in(self.algebra, gap) or self._divides(gap)):
+            raise NeedsCases(gap)
+        return None
 
-
-def applied(function: type, arguments: Sequence[sp.Basic]) -> sp.Expr:
-    try:
-        return function(*arguments)
-    except (TypeError, ValueError, ZeroDivisionError):
-        raise Undefined(f"{function.__name__} has no value at some point.") from None
-
-
-def _by_cases(node: sp.Expr) -> sp.Expr:
-    first, *others = node.args
-    if isinstance(node, sp.Max | sp.Min):
-        rest = node.func(*others)
-        wins = first >= rest if isinstance(node, sp.Max) else first <= rest
-        return sp.Piecewise((first, wins), (rest, True))
-    values = {sp.Abs: (first, 0, -first), sp.sign: (1, 0, -1), sp.Heaviside: (1, *others, 0)}
-    return sp.Piecewise(*zip(values[node.func], (first > 0, sp.Eq(first, 0), True), strict=True))
+    def _divides(self, gap: Form) -> bool:
+        """Say whether a gap changes sign at one known place in the range of its last index."""
+        indices = indices_in(self.algebra, gap)
+        if not indices <= set(self.running):
+            return False
+        index = max(indices, key=self.running.index)
+        line = self.algebra.linear(gap, index)
+        if line is None or not self.signs.sign(line[1]):
+            return False
+        return not index.is_integer or self.algebra.whole(self.algebra.divide(*line))
 
 
 def _factored(node: sp.Add) -> sp.Expr:
@@ -260,7 +271,7 @@ def _factored(node: sp.Add) -> sp.Expr:
     powers = [f.as_base_exp() for term in node.args for f in sp.Mul.make_args(term)]
     small = all(
         (base.is_Symbol and power.is_Integer and 0 < power <= 6)
-        or (base.is_Rational and power == 1 and max(abs(base.p), base.q) <= LARGEST_ARGUMENT)
+        or (base.is_Rational and power == 1 and max(abs(base.p), base.q) <= LARGEST_COEFFICIENT)
         for base, power in powers
     )
     return sp.factor(node) if small and 2 < len(node.args) <= 8 >= len(node.free_symbols) else node

@@ -1,17 +1,28 @@
 """Show that the difference of two expressions is zero: directly, by induction, or case by case."""
 
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
 
 import sympy as sp
 
-from sspalt_lib.symbolic.proofs.algebra import ONE, Algebra, Form, Kind, Number, Term, constant
-from sspalt_lib.symbolic.proofs.conditions import Condition
-from sspalt_lib.symbolic.proofs.normal_form import BY_CASES, NeedsCases, Reader
-from sspalt_lib.symbolic.proofs.series import Index
-from sspalt_lib.symbolic.proofs.signs import NONNEGATIVE, POSITIVE, Fact, Signs
-from sspalt_lib.symbolic.proofs.work import Budget, Undefined
+from sspalt_lib.symbolic.proofs import equalities, series
+from sspalt_lib.symbolic.proofs.algebra import (
+    ONE,
+    Algebra,
+    Form,
+    Kind,
+    Number,
+    Term,
+    constant,
+    negated,
+)
+from sspalt_lib.symbolic.proofs.conditions import Condition, counts_in, forward_ranges
+from sspalt_lib.symbolic.proofs.indices import Index, NeedsCases
+from sspalt_lib.symbolic.proofs.normal_form import Reader
+from sspalt_lib.symbolic.proofs.preparation import Preparation
+from sspalt_lib.symbolic.proofs.signs import POSITIVE, Fact, Signs
+from sspalt_lib.symbolic.proofs.trees import BY_CASES, is_free, scoped, substituted
+from sspalt_lib.symbolic.proofs.work import Budget, Undefined, attempt
 
 MOST_NESTED_CASES = 6
 MOST_INDUCTIONS = 2
@@ -19,58 +30,80 @@ MOST_INDUCTIONS = 2
 _STARTS = [({"positive": True}, 1), ({"nonnegative": True}, 0), ({}, 0)]
 
 
-def reader_for(
-    conditions: Sequence[Condition],
-    algebra: Algebra,
-    values: Mapping[sp.Basic, Form] | None = None,
-    facts: Sequence[Fact] = (),
-) -> Reader:
-    bare = Reader(Signs(algebra, tuple(facts)), values)
-    signs = bare.signs.knowing(*(bare.fact(c) for c in conditions if not c.limits))
-    outside = Reader(signs, values)
-    return Reader(signs, values, [(c, outside) for c in conditions if c.limits])
-
-
 def proves(a: sp.Expr, b: sp.Expr, conditions: Sequence[Condition], budget: Budget) -> bool:
     """Return True only if a = b wherever both are defined and the conditions hold."""
-    algebra = Algebra(budget)
+    right, left = (Preparation(conditions, budget, side, exact=True) for side in (1, -1))
+    stated = [
+        Condition(right(relation), tuple(map(right, ranges))) for relation, ranges in conditions
+    ]
+    from_right = right(a), right(b)
+    stated += [condition for condition, free in forward_ranges(from_right).items() if free]
 
-    def in_case(values: dict[sp.Basic, Form], facts: list[Fact], depth: int) -> bool:
-        try:
-            reader = reader_for(conditions, algebra, values, facts)
-            return vanishes(algebra, algebra.subtract(reader.read(a), reader.read(b)))
-        except NeedsCases as needed:
-            gap, opposite = needed.gap, algebra.subtract({}, needed.gap)
-        if depth == MOST_NESTED_CASES:
-            return False
-        cases = [(values, [*facts, Fact(side, POSITIVE)]) for side in (gap, opposite)]
-        cases.append(_where_zero(algebra, gap, values, facts))
-        return all(in_case(*case, depth + 1) for case in cases)
+    def holds(first: sp.Expr, second: sp.Expr) -> bool:
+        algebra = Algebra(budget, counts_in([first, second]))
+        return _in_cases(first, second, stated, Reader(Signs(algebra), forwards=True))
 
-    return in_case({}, [], 0)
+    if holds(*from_right):
+        return True
+    if not sp.Tuple(a, b).has(sp.Derivative) or not sp.Tuple(*from_right).has(sp.Piecewise):
+        return False
+    # Heaviside's step is the mean of its two sides.
+    from_left = left(a), left(b)
+    return holds(*from_left) or holds(*map(sp.Add, from_right, from_left))
 
 
-def _where_zero(
-    algebra: Algebra, gap: Form, values: dict[sp.Basic, Form], facts: list[Fact]
-) -> tuple[dict[sp.Basic, Form], list[Fact]]:
-    """Describe the case gap = 0, by solving for one of its symbols if that is easy."""
-    facts = [*facts, Fact(gap, NONNEGATIVE), Fact(algebra.subtract({}, gap), NONNEGATIVE)]
-    for term, size in gap.items():
-        atom, rest = algebra.lone_atom({term: 1}), algebra.subtract(gap, {term: size})
-        if atom is None or atom.kind is not Kind.PLAIN or not atom.expression.is_Symbol:
-            continue
-        if not algebra.expression(rest).has(atom.expression):
-            solved = {atom.expression: algebra.multiply(constant(Fraction(-1) / size), rest)}
-            known = [Fact(_at(algebra, f.form, solved), f.strength) for f in facts]
-            return {s: _at(algebra, form, solved) for s, form in values.items()} | solved, known
-    return values, facts
+def with_conditions(reader: Reader, conditions: Sequence[Condition], sides: sp.Tuple) -> Reader:
+    """Return a reader that knows the conditions, and what they say of an element such as x[k]."""
+    for condition in sorted(conditions, key=lambda c: not isinstance(c.relation, sp.Eq)):
+        reader = reader.assuming(condition)
+    elements = (
+        node
+        for node, around in (scoped(sides) if reader.ranged else ())
+        if isinstance(node, sp.Indexed) and is_free(node, around)
+    )
+    for index in sp.ordered({index for element in elements for index in element.indices}):
+        reader = reader.at_place(reader.read(index))
+    return reader
+
+
+def _in_cases(
+    a: sp.Expr, b: sp.Expr, conditions: Sequence[Condition], case: Reader, depth: int = 0
+) -> bool:
+    algebra = case.algebra
+    try:
+        reader = with_conditions(case, conditions, sp.Tuple(a, b))
+        apart = (c for c in conditions if isinstance(c.relation, sp.Ne | sp.Gt | sp.Lt))
+        if depth and any(not c.ranges and not reader.read(c.gap) for c in apart):
+            return True
+        form = algebra.subtract(reader.read(a), reader.read(b))
+        if vanishes(algebra, form):
+            return True
+        return any(other != form and vanishes(algebra, other) for other in _restated(reader, form))
+    except NeedsCases as needed:
+        gap = needed.gap
+    if depth == MOST_NESTED_CASES:
+        return False
+    cases = [case.knowing(Fact(side, POSITIVE)) for side in (gap, negated(gap))]
+    cases.append(equalities.where_zero(case, gap))
+    return all(_in_cases(a, b, conditions, each, depth + 1) for each in cases)
+
+
+def _restated(reader: Reader, form: Form) -> Iterator[Form]:
+    """Yield other forms, any of which shows by being zero that this one is."""
+    algebra = reader.algebra
+    if reader.zeros:
+        yield equalities.reduced(algebra, _cleared(algebra, form), reader.zeros)
+    for each in filter(None, (form, _log_ratio(reader.signs, form))):
+        if any(_is_total(algebra, number) for number, _ in algebra.atoms_in(each)):
+            with attempt():
+                yield series.recounted(reader, each)
 
 
 def vanishes(algebra: Algebra, form: Form, inductions: int = MOST_INDUCTIONS) -> bool:
     """Say whether a form can be shown to be zero."""
     if _term_by_term(algebra, form):
         return True
-    exponent = _log_ratio(algebra, form)
+    exponent = _log_ratio(Signs(algebra), form)
     if exponent is not None and _term_by_term(algebra, exponent):
         return True
     return inductions > 0 and any(
@@ -81,7 +114,8 @@ def vanishes(algebra: Algebra, form: Form, inductions: int = MOST_INDUCTIONS) ->
 def _term_by_term(algebra: Algebra, form: Form) -> bool:
     """Gather the totals that share a limit under one Σ, and show that each summand is zero."""
     below = _in_denominators(algebra, form)
-    index, groups = algebra.plain(Index("i", integer=True)), dict[sp.Expr, list[Form]]()
+    indices = {sp.Sum: Index("i", integer=True), sp.Integral: Index("s", real=True)}
+    groups: dict[tuple[type, sp.Expr], list[Form]] = {}
     loose: Form = {}
     for term, value in form.items():
         totals = [n for n, power in term if _is_total(algebra, n) and power >= 1 and n not in below]
@@ -91,34 +125,51 @@ def _term_by_term(algebra: Algebra, form: Form) -> bool:
         total = algebra.atoms[totals[0]]
         own, _, limit = total.expression.limits[-1]
         outer = algebra.multiply({term: value}, {((totals[0], -1),): 1})
+        index = algebra.plain(indices[total.expression.func])
         summand = algebra.multiply(outer, _at(algebra, total.inner, {own: index}))
-        groups.setdefault(limit, []).append(summand)
+        groups.setdefault((total.expression.func, limit), []).append(summand)
     if not groups:
         cleared = _cleared(algebra, form)
-        return not cleared or (cleared != form and _term_by_term(algebra, cleared))
-    for limit, summands in groups.items():
-        if _summand_vanishes(algebra, summands, index):
+        if cleared != form:
+            return _term_by_term(algebra, cleared)
+        return not form or _logarithms_cancel(algebra, form)
+    for (kind, limit), summands in groups.items():
+        if _summand_vanishes(algebra, summands, indices[kind]):
             continue
         # A count is the total of ones, so its multiples may belong under the Σ too.
         [((count, _),)] = algebra.plain(limit)
         counted = {term: value for term, value in loose.items() if (count, 1) in term}
         each = algebra.multiply(counted, {((count, -1),): 1})
-        if not counted or not _summand_vanishes(algebra, [*summands, each], index):
+        if not counted or not _summand_vanishes(algebra, [*summands, each], indices[kind]):
             return False
         loose = algebra.subtract(loose, counted)
     return _term_by_term(algebra, loose)
 
 
-def _summand_vanishes(algebra: Algebra, parts: Sequence[Form], index: Form) -> bool:
+def _summand_vanishes(algebra: Algebra, parts: Sequence[Form], index: Index) -> bool:
     """Under its Σ the index is as good as fixed, so a summand can be taken case by case."""
     summand = algebra.add(parts)
     if _term_by_term(algebra, summand):
         return True
     expression = algebra.expression(summand)
-    fixed = {algebra.expression(index): sp.Dummy(integer=True)}
-    return expression.has(sp.Piecewise, *BY_CASES) and proves(
-        expression.xreplace(fixed), sp.S.Zero, [], algebra.budget
-    )
+    if not expression.has(sp.Piecewise, *BY_CASES):
+        return False
+    fixed = substituted(expression, {index: sp.Dummy(**index.assumptions0)})
+    return _in_cases(fixed, sp.S.Zero, [], Reader(Signs(algebra)))
+
+
+def _logarithms_cancel(algebra: Algebra, form: Form) -> bool:
+    """Say whether a form is a multiple of real logarithms, of numbers whose product is 1."""
+    signs, groups = Signs(algebra), dict[Term, Form]()
+    for term, value in form.items():
+        logs = [(n, p) for n, p in term if algebra.atoms[n].kind is Kind.LOG and p == 1]
+        if not logs or not signs.real({(logs[-1],): 1}):
+            return False
+        groups.setdefault(tuple(x for x in term if x != logs[-1]), {})[(logs[-1],)] = value
+    with attempt():
+        products = (algebra.exp(logs) for logs in groups.values())
+        return not any(_cleared(algebra, algebra.subtract(each, ONE)) for each in products)
+    return False
 
 
 def _is_total(algebra: Algebra, number: int) -> bool:
@@ -146,22 +197,11 @@ def _cleared(algebra: Algebra, form: Form) -> Form:
     return form
 
 
-def _log_ratio(algebra: Algebra, form: Form) -> Form | None:
+def _log_ratio(signs: Signs, form: Form) -> Form | None:
     """If the form is a difference of two products, return a logarithm of their ratio."""
     if len(form) != 2 or max(form.values()) != -min(form.values()):
         return None
-    signs = Signs(algebra)
-
-    def log(term: Term) -> Form:
-        pieces = []
-        for number, power in term:
-            atom = algebra.atoms[number]
-            base: Form = atom.inner if atom.kind is Kind.BRACKET else {((number, 1),): 1}
-            logarithm = atom.inner if atom.kind is Kind.EXP else signs.log(base)
-            pieces.append(algebra.multiply(constant(power), logarithm))
-        return algebra.add(pieces)
-
-    return algebra.subtract(*map(log, form))
+    return signs.algebra.subtract(*(signs.any_log({term: 1}) for term in form))
 
 
 def _by_induction(algebra: Algebra, form: Form, further: int) -> bool:
@@ -192,4 +232,4 @@ def _first_value(count: sp.Symbol) -> int | None:
 
 
 def _at(algebra: Algebra, form: Form, values: Mapping[sp.Basic, Form]) -> Form:
-    return Reader(Signs(algebra), values).read(algebra.expression(form))
+    return Reader(Signs(algebra)).again(form, values)

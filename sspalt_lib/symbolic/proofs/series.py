@@ -1,214 +1,234 @@
-"""Sums over symbolic counts, and integrals, in normal form.
+"""Sums over symbolic counts, in normal form.
 
 The sum of f from a to b is Total(f, b) − Total(f, a − 1), where a total runs from 1. So sums over
 different ranges can cancel, whatever the counts are.
 """
 
-from collections.abc import Callable
-from fractions import Fraction
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from sspalt_lib.symbolic.proofs.algebra import ONE, Algebra, Form, Kind, Term, as_number, constant
-from sspalt_lib.symbolic.proofs.conditions import outermost
-from sspalt_lib.symbolic.proofs.signs import POSITIVE, Fact
-from sspalt_lib.symbolic.proofs.work import Exhausted, Undefined, Unsettled
+from sspalt_lib.symbolic.proofs.algebra import (
+    ONE,
+    Atom,
+    Form,
+    Kind,
+    Term,
+    as_number,
+    constant,
+    negated,
+)
+from sspalt_lib.symbolic.proofs.indices import End, Index, NeedsCases, index_for, kept_total
+from sspalt_lib.symbolic.proofs.power_series import diverges, summed
+from sspalt_lib.symbolic.proofs.signs import NONNEGATIVE, POSITIVE, Fact, Signs
+from sspalt_lib.symbolic.proofs.trees import outermost
+from sspalt_lib.symbolic.proofs.work import Undefined, Unsettled, attempt
 
 if TYPE_CHECKING:
     from sspalt_lib.symbolic.proofs.normal_form import Reader
 
 MOST_TERMS_PEELED = 12
 MOST_TERMS_WRITTEN_OUT = 200
+_COUNT = sp.Dummy("n")
+_NAMED = {
+    sp.log(_COUNT): sp.log(sp.factorial(_COUNT)),
+    1 / _COUNT: sp.harmonic(_COUNT),
+    _COUNT**-2: sp.harmonic(_COUNT, 2),
+}
 Read = Callable[["Reader", sp.Expr], Form]
-
-
-class Index(sp.Dummy):
-    """The variable of a sum or an integral."""
-
-
-@cache
-def _index(depth: int, whole: bool) -> Index:
-    return Index(f"i_{depth}", **({"integer": True} if whole else {"real": True}))
-
-
-def has_index(algebra: Algebra, form: Form) -> bool:
-    return any(isinstance(symbol, Index) for symbol in _symbols(algebra, form))
 
 
 def total(reader: "Reader", node: sp.Expr, read: Read) -> Form:
     """Add up `read` of the body of a sum or product, over its range."""
-    algebra = reader.algebra
-    body, (variable, *ends) = outermost(node)
-    if any(end.is_infinite for end in ends):
-        if node.func is sp.Product:
-            raise Unsettled("It contains an infinite product.")
-        return _kept_whole(reader, node)
-    first, last = (_whole(reader, end) for end in ends)
-    before = algebra.subtract(first, ONE)
-    count = as_number(algebra.subtract(last, before))
-    if count is not None and 0 <= count <= MOST_TERMS_WRITTEN_OUT:
-        places = (algebra.add([first, constant(step)]) for step in range(int(count)))
-        return algebra.add(read(reader.setting(variable, place), body) for place in places)
-    index, inside = _entered(reader, node)
-    pieces = []
-    for term, value in read(inside, body).items():
-        outer, inner = algebra.split(term, index)
-        upper, lower = (_running_total(reader, inner, index, end) for end in (last, before))
-        pieces.append(algebra.multiply({outer: value}, algebra.subtract(upper, lower)))
-    return algebra.add(pieces)
+    before, last = _range(reader, node)
+    if last is sp.oo and node.func is sp.Product:
+        raise Unsettled("It contains an infinite product.")
+    cuts = []
+    outside = replace(reader, bound={}, ranged=())
+    for condition in reader.ranged:
+        _, start, end = condition.ranges[0]
+        cuts += [outside.read(x) for x in (start - 1, end) if not x.is_infinite]
+    return _Sum(reader, node, read, index_for(reader, node)).between(before, last, cuts)
 
 
 def throughout(reader: "Reader", node: sp.Expr, test: Callable[["Reader", sp.Expr], bool]) -> bool:
     """Say whether the body of a sum or product passes a test at every index."""
-    return test(_entered(reader, node)[1], outermost(node)[0])
+
+    def failures(inside: "Reader", body: sp.Expr) -> Form:
+        found.append(test(inside, body))
+        return {}
+
+    found: list[bool] = []
+    total(reader, node, failures)
+    return all(found)
 
 
-def is_whole(node: sp.Expr) -> bool:
-    """SymPy does not know that a sum of whole numbers is one."""
-    sums = (s for s in node.atoms(sp.Sum) if s.function.is_integer and not s.has(sp.oo, -sp.oo))
-    return bool(node.xreplace({s: sp.Dummy(integer=True) for s in sums}).is_integer)
+@dataclass(frozen=True)
+class _Sum:
+    """One sum, whose range may have to be divided. A part runs from `before` + 1 to `last`."""
+
+    reader: "Reader"
+    node: sp.Expr
+    read: Read
+    index: Index
+
+    def between(self, before: Form, last: End, cuts: Sequence[Form], *facts: Fact) -> Form:
+        algebra, signs = self.reader.algebra, self.reader.signs
+        count = as_number(algebra.subtract(last, before)) if isinstance(last, dict) else None
+        if count is not None and 0 <= count <= MOST_TERMS_WRITTEN_OUT:
+            places = (algebra.add([before, constant(step + 1)]) for step in range(int(count)))
+            return algebra.add(self._term(self.reader, place) for place in places)
+        # A condition that holds over part of the range gets that part to itself.
+        for cut in cuts:
+            margins = self._margins(before, cut, last)
+            if all(margins) and all(map(signs.strength, margins)):
+                others = [other for other in cuts if other != cut]
+                parts = (before, cut), (cut, last)
+                return algebra.add(self.between(*part, others, *facts) for part in parts)
+        if self.reader.forwards or all(map(signs.strength, self._margins(before, before, last))):
+            margins = self._margins(algebra.add([before, ONE]), algebra.plain(self.index), last)
+            facts = (*facts, *(Fact(margin, NONNEGATIVE) for margin in margins))
+        try:
+            return self._as_totals(before, last, facts)
+        except NeedsCases as needed:
+            if self.index not in algebra.symbols_in(needed.gap):
+                raise
+            line = algebra.linear(needed.gap, self.index)
+        assert line is not None
+        return self._around(negated(algebra.divide(*line)), before, last, facts)
+
+    def _margins(self, low: Form, place: Form, high: End) -> list[Form]:
+        subtract = self.reader.algebra.subtract
+        return [subtract(place, low), *([subtract(high, place)] if isinstance(high, dict) else [])]
+
+    def _term(self, reader: "Reader", place: Form) -> Form:
+        body, (variable, *_) = outermost(self.node)
+        return self.read(reader.at_place(place).setting(variable, place), body)
+
+    def _as_totals(self, before: Form, last: End, facts: Sequence[Fact]) -> Form:
+        reader, algebra = self.reader, self.reader.algebra
+        here = algebra.plain(self.index)
+        inside = replace(reader.knowing(*facts), running=(*reader.running, self.index))
+        terms = algebra.gathered(self._term(inside, here), self.index)
+        if last is sp.oo and len(terms) == 1 and diverges(reader, *terms, self.index):
+            raise Undefined("A series diverges.")
+        return algebra.add(
+            algebra.multiply(outer, constant(sign), _running_total(reader, term, self.index, end))
+            for term, outer in terms.items()
+            for sign, end in ((1, last), (-1, before))
+        )
+
+    def _around(self, root: Form, before: Form, last: End, facts: Sequence[Fact]) -> Form:
+        """Add up the terms below an index, at it and above it. Any of the three may be empty."""
+        reader, algebra = self.reader, self.reader.algebra
+        here, under = algebra.plain(self.index), algebra.subtract(root, ONE)
+
+        def least(end: End, cut: Form) -> Form:
+            return reader.least(end, cut) if isinstance(end, dict) else cut
+
+        def greatest(end: Form) -> Form:
+            return algebra.subtract(algebra.add([end, root]), least(end, root))
+
+        below = least(before, under), least(last, under)
+        above = greatest(before), greatest(last) if isinstance(last, dict) else last
+        low = Fact(algebra.subtract(root, here), POSITIVE)
+        high = Fact(algebra.subtract(here, root), POSITIVE)
+        present = algebra.subtract(
+            algebra.subtract(least(last, root), below[1]),
+            algebra.subtract(least(before, root), below[0]),
+        )
+        at_root = algebra.multiply(present, self._term(reader, root)) if present else {}
+        return algebra.add(
+            [self.between(*below, (), *facts, low), at_root, self.between(*above, (), *facts, high)]
+        )
+
+
+def _range(reader: "Reader", node: sp.Expr) -> tuple[Form, End]:
+    _, first, last = node.limits[-1]
+    if first.is_infinite or (last.is_infinite and last is not sp.oo):
+        raise Unsettled("It contains a sum that has no first term.")
+    before = reader.algebra.subtract(_whole(reader, first), ONE)
+    return before, last if last is sp.oo else _whole(reader, last)
 
 
 def _whole(reader: "Reader", limit: sp.Expr) -> Form:
     """Read a limit. A symbol in it is taken to be a count, and so a whole number."""
     form = reader.read(limit)
-    counts = {s: sp.Dummy(integer=True) for s in limit.atoms(sp.Symbol) if s.is_integer is None}
+    unknowns = limit.atoms(sp.Symbol, sp.Indexed) & limit.free_symbols
+    counts = {x: sp.Dummy(integer=True) for x in unknowns if x.is_integer is None}
     number = as_number(form)
-    if not is_whole(limit.xreplace(counts)) or (number is not None and number % 1):
+    whole = reader.algebra.whole(form) or (number is None and limit.xreplace(counts).is_integer)
+    if not whole:
         raise Unsettled(f"The limit {limit} may not be a whole number.")
     return form
 
 
-def _entered(reader: "Reader", node: sp.Expr) -> tuple[Index, "Reader"]:
-    """Return the index of a sum, and a reader that knows what holds in its range."""
-    algebra, signs = reader.algebra, reader.signs
-    body, (variable, *ends) = outermost(node)
-    first, last = map(reader.read, ends)
-    index = _unused(body, node.free_symbols | _in_use(reader), whole=True)
-    here = algebra.plain(index)
-    facts = [Fact(here, POSITIVE)] if signs.positive(first) and signs.strength(last) else []
-    for condition, outside in reader.ranged:
-        own, start, end = sp.Tuple(*condition.limits or ())
-        margins = (first, outside.read(start)), (outside.read(end), last)
-        if all(signs.strength(algebra.subtract(*pair)) for pair in margins):
-            facts.append(outside.setting(own, here).fact(condition))
-    return index, reader.setting(variable, here, *facts)
-
-
-def _running_total(reader: "Reader", term: Term, index: Index, limit: Form) -> Form:
+def _running_total(reader: "Reader", term: Term, index: Index, limit: End) -> Form:
     algebra = reader.algebra
-    if not term or not limit:
-        return limit
-    body, offset = algebra.expression({term: 1}), int(limit.get((), 0))
-    if offset and abs(offset) <= MOST_TERMS_PEELED:
-        base = algebra.add([limit, constant(-offset)])
-        steps = range(1, offset + 1) if offset > 0 else range(offset + 1, 1)
-        try:
-            ends = [reader.afresh({index: algebra.add([base, constant(s)])}) for s in steps]
-            peeled = algebra.multiply(
-                constant(1 if offset > 0 else -1), algebra.add(end.read(body) for end in ends)
-            )
-            return algebra.add([_running_total(reader, term, index, base), peeled])
-        except Undefined:
-            pass
-    # Equal sums must come to have the same index, whatever was multiplied into them before.
-    taken = (body.free_symbols - {index}) | _symbols(algebra, limit)
-    usual = _unused(body, taken, whole=True)
-    inner: Form = {term: 1}
-    if usual != index:
-        inner = reader.afresh({index: algebra.plain(usual)}).read(body)
-    limits = (usual, 1, algebra.expression(limit))
-    return algebra.add(
-        algebra.multiply(
-            constant(value),
-            algebra.plain(sp.Sum(algebra.expression({each: 1}), limits), Kind.TOTAL, {each: 1}),
+    if isinstance(limit, dict):
+        if not term or not limit:
+            return limit
+        offset = int(limit.get((), 0))
+        if offset and abs(offset) <= MOST_TERMS_PEELED:
+            base = algebra.add([limit, constant(-offset)])
+            steps = range(1, offset + 1) if offset > 0 else range(offset + 1, 1)
+            with attempt():
+                ends = (algebra.add([base, constant(step)]) for step in steps)
+                peeled = algebra.add(reader.again({term: 1}, {index: end}) for end in ends)
+                rest = _running_total(reader, term, index, base)
+                return algebra.add([rest, peeled if offset > 0 else negated(peeled)])
+    with attempt():
+        return summed(reader, term, index, limit)
+    return kept_total(reader, term, index, limit)
+
+
+def recounted(reader: "Reader", form: Form) -> Form:
+    """Count each total by what its summand depends on, such as n − i + 1, and name some."""
+    algebra, terms = reader.algebra, []
+    for term, value in form.items():
+        totals = [(n, p) for n, p in term if algebra.atoms[n].kind is Kind.TOTAL and p == 1]
+        rest: Form = {tuple(factor for factor in term if factor not in totals): value}
+        terms.append(
+            algebra.multiply(rest, *(_recounted(reader, algebra.atoms[n]) for n, _ in totals))
         )
-        for each, value in inner.items()
+    return algebra.add(terms)
+
+
+def _recounted(reader: "Reader", total: Atom) -> Form:
+    algebra, bare = reader.algebra, type(reader)(Signs(reader.algebra))
+    index, _, limit = total.expression.limits[-1]
+    if limit is sp.oo or not index.is_integer:
+        return algebra.plain(total.expression, total.kind, total.inner)
+    here, summand, ends = algebra.plain(index), total.inner, [{}, bare.read(limit)]
+    factors = sp.Mul.make_args(algebra.expression(summand))
+    lines = {line for x in factors if x.as_base_exp()[0] != index for line in _lines(x, index)}
+    if len(lines) == 1 and algebra.whole(bare.read(*lines)):
+        shift, way = algebra.linear(bare.read(*lines), index) or ({}, ONE)
+        summand = reader.again(
+            summand, {index: algebra.multiply(way, algebra.subtract(here, shift))}
+        )
+        if way == ONE:
+            ends = [algebra.add([shift, end]) for end in ends]
+        else:
+            ends = [algebra.subtract(shift, algebra.add([end, ONE])) for end in reversed(ends)]
+
+    def up_to(term: Term, end: Form) -> Form:
+        named = _NAMED.get(algebra.expression({term: 1}).xreplace({index: _COUNT}))
+        if named is not None and reader.signs.strength(end):
+            return replace(bare, signs=reader.signs).setting(_COUNT, end).read(named)
+        return _running_total(reader, term, index, end)
+
+    return algebra.add(
+        algebra.multiply(outer, algebra.subtract(up_to(term, ends[1]), up_to(term, ends[0])))
+        for term, outer in algebra.gathered(summand, index).items()
     )
 
 
-def integral(reader: "Reader", node: sp.Integral) -> Form:
-    """Integrate a polynomial times exponentials, and leave anything else as an atom."""
-    body, (variable, *ends) = outermost(node)
-    if len(ends) != 2:
-        raise Unsettled("It contains an indefinite integral.")
-    if not all(end.is_infinite or reader.signs.real(reader.read(end)) for end in ends):
-        raise Unsettled("The limits of an integral may not be real.")
-    algebra = reader.algebra
-    index = _unused(body, node.free_symbols | _in_use(reader), whole=False)
-    integrand = reader.setting(variable, algebra.plain(index)).read(body)
-    try:
-        return algebra.add(
-            algebra.multiply(constant(sign * value), _antiderivative(reader, term, index, end))
-            for term, value in integrand.items()
-            for sign, end in zip((-1, 1), ends, strict=True)
-        )
-    except Exhausted:
-        raise
-    except Unsettled:
-        return _kept_whole(reader, node)
-
-
-def _antiderivative(reader: "Reader", term: Term, index: Index, end: sp.Expr) -> Form:
-    algebra = reader.algebra
-    [variable] = algebra.plain(index)
-    outer, inner = algebra.split(term, index)
-    degree, rates = 0, []
-    for number, power in inner:
-        atom = algebra.atoms[number]
-        parts = [algebra.split(each, index) for each in atom.inner]
-        if atom.expression == index and atom.kind is Kind.PLAIN and power > 0 and power % 1 == 0:
-            degree = int(power)
-        elif atom.kind is Kind.EXP and parts[0][1] == variable:
-            rates.append({parts[0][0]: power})
-        else:
-            raise Unsettled
-    rate = algebra.add(rates)
-    falls = reader.signs.negative(rate)
-    if end is sp.oo and falls:
-        return {}
-    if end.is_infinite or (rate and not falls and not reader.signs.positive(rate)):
-        raise Unsettled
-    at = reader.read(end)
-    if not rate:
-        return algebra.multiply({outer: Fraction(1, degree + 1)}, algebra.power(at, degree + 1))
-    # By parts, one power at a time.
-    polynomial, inverse = constant(0), algebra.power(rate, -1)
-    for power in range(degree + 1):
-        lower = algebra.multiply(constant(power), polynomial)
-        polynomial = algebra.multiply(algebra.subtract(algebra.power(at, power), lower), inverse)
-    return algebra.multiply({outer: 1}, polynomial, algebra.exp(algebra.multiply(rate, at)))
-
-
-def _kept_whole(reader: "Reader", node: sp.Expr) -> Form:
-    algebra = reader.algebra
-    body, (variable, *ends) = outermost(node)
-    read = reader.read if node.func is sp.Integral else lambda end: _whole(reader, end)
-    limits = [end if end.is_infinite else algebra.expression(read(end)) for end in ends]
-    index = _unused(body, node.free_symbols | _in_use(reader), whole=node.func is sp.Sum)
-    inner = algebra.expression(reader.setting(variable, algebra.plain(index)).read(body))
-    return algebra.plain(node.func(inner, (index, *limits)))
-
-
-def _unused(body: sp.Expr, taken: set[sp.Basic], whole: bool) -> Index:
-    """Choose an index by the depth of the sums inside, so that equal sums get the same one."""
-    depth = _depth(body)
-    while _index(depth, whole) in taken:
-        depth += 1
-    return _index(depth, whole)
-
-
-def _in_use(reader: "Reader") -> set[sp.Basic]:
-    forms = [*reader.values.values(), *(fact.form for fact in reader.signs.facts)]
-    return set().union(*(_symbols(reader.algebra, form) for form in forms))
-
-
-def _symbols(algebra: Algebra, form: Form) -> set[sp.Basic]:
-    return set().union(*(algebra.atoms[number].symbols for number, _ in algebra.atoms_in(form)))
-
-
-def _depth(node: sp.Basic) -> int:
-    own = len(node.limits) if isinstance(node, sp.Sum | sp.Product | sp.Integral) else 0
-    return own + max(map(_depth, node.args), default=0)
+def _lines(node: sp.Basic, index: Index) -> Iterator[sp.Expr]:
+    """Yield the parts of an expression that are ±i + c, or else i itself."""
+    if isinstance(node, sp.Expr) and node.as_independent(index, as_Add=True)[1] in (index, -index):
+        yield node
+    elif node.has(index):
+        yield from (line for part in node.args for line in _lines(part, index))

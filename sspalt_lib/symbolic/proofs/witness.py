@@ -1,19 +1,27 @@
 """The search for a point at which two expressions certainly differ."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from random import Random
 from typing import Any, NamedTuple
 
 import sympy as sp
 
+from sspalt_lib.symbolic.proofs.algebra import Algebra
 from sspalt_lib.symbolic.proofs.arithmetic import as_expression, certainly_not_zero, difference
 from sspalt_lib.symbolic.proofs.conditions import Condition
-from sspalt_lib.symbolic.proofs.enclosure import Backwards, Evaluator
-from sspalt_lib.symbolic.proofs.work import Budget, Exhausted, Undefined, Unsettled
+from sspalt_lib.symbolic.proofs.enclosure import Backwards, Evaluator, Indices
+from sspalt_lib.symbolic.proofs.equalities import solution
+from sspalt_lib.symbolic.proofs.indices import NeedsCases
+from sspalt_lib.symbolic.proofs.normal_form import Reader
+from sspalt_lib.symbolic.proofs.signs import Signs
+from sspalt_lib.symbolic.proofs.trees import over
+from sspalt_lib.symbolic.proofs.work import Budget, Exhausted, Undefined, Unsettled, attempt
 
 REDRAWS = 60
+MOST_UNKNOWNS_SOLVED_FOR = 4
 MOST_STEPS_FOR_A_POINT = 25_000
 
 _WHOLE = [sp.Integer(n) for n in range(2, 10)]
@@ -71,6 +79,18 @@ class Point:
             raise Undefined("The conditions cannot hold.")
         del self.values[self._random.choice(unknowns)]
 
+    def adjust(
+        self, unknowns: Sequence[sp.Expr], solve: Callable[[sp.Expr], sp.Expr | None]
+    ) -> None:
+        """Give one of these the value that an equality asks of it, or else have one drawn again."""
+        for unknown in self._random.sample(unknowns, min(len(unknowns), MOST_UNKNOWNS_SOLVED_FOR)):
+            value = solve(unknown)
+            suits = value is not None and (value.is_integer or unknown not in self._counts)
+            if suits and allowed(unknown, value):
+                self.values[unknown] = value
+                return
+        self.forget(unknowns)
+
 
 class Sample(Point):
     """A point for printed formulas, laid down beforehand. Its lists are counted from 1."""
@@ -93,6 +113,11 @@ class Sample(Point):
     def forget(self, unknowns: Sequence[sp.Expr]) -> None:
         raise ValueError(f"The sample breaks a condition: {self.values}.")
 
+    def adjust(
+        self, unknowns: Sequence[sp.Expr], solve: Callable[[sp.Expr], sp.Expr | None]
+    ) -> None:
+        self.forget(unknowns)
+
 
 def allowed(unknown: sp.Expr, value: sp.Expr) -> bool:
     """Say whether a value certainly has every property that is assumed of a symbol."""
@@ -113,7 +138,7 @@ def random_points(
     """Yield the same points on every run: each style in turn, so many times."""
     nodes = [node for side in sides for node in sp.preorder_traversal(side)]
     ranges = [r for n in nodes if isinstance(n, sp.Sum | sp.Product) for r in n.limits]
-    places = [end for r in [*ranges, *(c.limits for c in conditions if c.limits)] for end in r[1:]]
+    places = [end for r in [*ranges, *(r for c in conditions for r in c.ranges)] for end in r[1:]]
     places += [index for n in nodes if isinstance(n, sp.Indexed) for index in n.indices]
     counts = set().union(*(place.free_symbols for place in places))
     for seed, style in enumerate(list(STYLES) * rounds):
@@ -157,8 +182,7 @@ class Search:
         for _ in range(REDRAWS):
             evaluator = Evaluator(point, budget, in_print=isinstance(point, Sample))
             with suppress(Backwards):
-                if (broken := self._broken(evaluator, point)) is not None:
-                    point.forget(broken)
+                if self._mend(evaluator, point, budget):
                     continue
                 return [evaluator.value(side) for side in self._sides]
             point.forget(
@@ -172,16 +196,36 @@ class Search:
             "No point was found at which the conditions hold and no range runs backwards."
         )
 
-    def _broken(self, evaluator: Evaluator, point: Point) -> list[sp.Expr] | None:
-        """Return the unknowns in the first condition that fails."""
-        for relation, limits in self._conditions:
-            places = evaluator.places(sp.Sum(1, limits), {})[1] if limits else [{}]
+    def _mend(self, evaluator: Evaluator, point: Point, budget: Budget) -> bool:
+        """Change an unknown in the first condition that fails, and say whether one did."""
+        for relation, ranges in self._conditions:
+            places: list[Indices] = [{}]
+            for limits in ranges:
+                span = over(sp.Sum, sp.S.One, limits)
+                places = [inner for at in places for inner in evaluator.places(span, at)[1]]
             for at in places:
-                if not evaluator.holds(relation, at):
-                    here = relation.xreplace({i: sp.Rational(value) for i, value in at.items()})
-                    own = [unknown for unknown in point.values if here.has(unknown)]
-                    return own or list(point.values)
-        return None
+                if evaluator.holds(relation, at):
+                    continue
+                own = evaluator.unknowns_in(relation, at)
+                if isinstance(relation, sp.Eq):
+                    point.adjust(own, partial(_solved, evaluator, relation, at, budget))
+                else:
+                    point.forget(own or list(point.values))
+                return True
+        return False
+
+
+def _solved(
+    evaluator: Evaluator, equality: sp.Eq, at: Indices, budget: Budget, unknown: sp.Expr
+) -> sp.Expr | None:
+    """Propose a value for one unknown, with the rest as they are. It is checked afterwards."""
+    reader = Reader(Signs(Algebra(budget)))
+    letter = sp.Dummy(positive=True) if unknown.is_nonnegative else sp.Dummy(real=True)
+    with attempt(), suppress(NeedsCases):
+        gap = evaluator.written_out(equality.lhs - equality.rhs, at, {unknown: letter})
+        if (value := solution(reader.signs, reader.read(gap), letter)) is not None:
+            return reader.algebra.expression(value)
+    return None
 
 
 def _order(unknown: sp.Expr) -> tuple[Any, ...]:

@@ -1,5 +1,8 @@
 """A bound on the work of one proof, counted in steps so that it is the same on every machine."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 LARGEST_NUMBER_BITS = 20_000
 
 
@@ -13,6 +16,21 @@ class Undefined(Unsettled):
 
 class Exhausted(Unsettled):
     """The allowance of work has been spent."""
+
+
+class Declined(Unsettled):
+    """A rule does not apply."""
+
+
+@contextmanager
+def attempt() -> Iterator[None]:
+    """Carry on after a line of attack that fails, unless no work is left for another."""
+    try:
+        yield
+    except Exhausted:
+        raise
+    except Unsettled:
+        pass
 
 
 class Budget:
