@@ -1,7 +1,7 @@
 """The variables of sums and integrals, and totals over them."""
 
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import sympy as sp
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sspalt_lib.symbolic.proofs.normal_form import Reader
 
 # An end of a range: a form, or plus or minus SymPy's infinity.
-End = Form | sp.Expr
+End: TypeAlias = Form | sp.Expr
 
 
 class Index(sp.Dummy):

@@ -20,10 +20,10 @@ def integral(reader: "Reader", node: sp.Integral) -> Form:
     _, *limits = node.limits[-1]
     if len(limits) != 2:
         raise Unsettled("It contains an indefinite integral.")
-    ends = [end if end in (sp.oo, -sp.oo) else reader.read(end) for end in limits]
-    if not all(reader.signs.real(end) for end in ends if isinstance(end, dict)):
+    start, end = (x if x in (sp.oo, -sp.oo) else reader.read(x) for x in limits)
+    if not all(reader.signs.real(x) for x in (start, end) if isinstance(x, dict)):
         raise Unsettled("The limits of an integral may not be real.")
-    return _Integral(reader, node, index_for(reader, node)).between(*ends)
+    return _Integral(reader, node, index_for(reader, node)).between(start, end)
 
 
 @dataclass(frozen=True)

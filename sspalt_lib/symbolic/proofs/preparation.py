@@ -122,8 +122,8 @@ class Preparation:
                 for own, *limits in around:
                     # The ends of a range count too, so no more is assumed than holds at them.
                     inside = sp.Dummy(real=True)
-                    ends = (x if x.is_infinite else reader.read(x) for x in limits)
-                    between = Span(reader, inside, *ends).facts()
+                    start, end = (x if x.is_infinite else reader.read(x) for x in limits)
+                    between = Span(reader, inside, start, end).facts()
                     reader = reader.knowing(*(Fact(fact.form, NONNEGATIVE) for fact in between))
                     reader = reader.setting(own, reader.algebra.plain(inside))
                 return getattr(reader.signs, quality)(reader.read(node))
