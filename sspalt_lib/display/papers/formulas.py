@@ -1,29 +1,18 @@
 """Formulas that wrap on a narrow page."""
 
 from collections.abc import Mapping, Sequence
-from html import escape
 from itertools import combinations_with_replacement
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter
 
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.display.papers.verdicts import Page, folded
+from sspalt_lib.symbolic.writing.lines import cut_terms, flowing, span
+from sspalt_lib.symbolic.writing.printer import in_order, latex
 
 Shorthand = Mapping[sp.Symbol, sp.Expr]
 
 _LONG = 12  # operations: a sum of this size is too wide for a phone
-
-
-class _Printer(LatexPrinter):
-    """Writes x − τ where SymPy would write −τ + x, and ln²(x) for ln(x)²."""
-
-    def _print_log(self, expr: sp.Expr, exp: str | None = None) -> str:
-        plain: str = super()._print_log(expr)
-        return plain if exp is None else plain.replace(r"\ln", rf"\ln^{{{exp}}}", 1)
-
-    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
-        return _plus_first(super()._as_ordered_terms(expr, order))
 
 
 def formula(left: str, right: sp.Expr, *, where: Shorthand | None = None) -> Page:
@@ -63,7 +52,7 @@ def scores(
     \partial \ell / \partial \lambda = -T + 5/lambda
     """
     lines = {
-        rf"\partial \ell / \partial {sp.latex(each)}": sp.diff(log_likelihood, each)
+        rf"\partial \ell / \partial {latex(each)}": sp.diff(log_likelihood, each)
         for each in _checked(log_likelihood, parameters)
     }
     return _page(lines, where or {}, fold)
@@ -88,7 +77,7 @@ def information(
     I_{\lambda \lambda} = 5/lambda**2
     """
     lines = {
-        f"I_{{{sp.latex(one)} {sp.latex(other)}}}": -sp.diff(log_likelihood, one).diff(other)
+        f"I_{{{latex(one)} {latex(other)}}}": -sp.diff(log_likelihood, one).diff(other)
         for one, other in combinations_with_replacement(_checked(log_likelihood, parameters), 2)
     }
     return _page(lines, where or {}, fold)
@@ -121,17 +110,17 @@ def _page(lines: Mapping[str, sp.Expr], where: Shorthand, fold: str = "") -> Pag
         html += line(f"{left} =", [_shortened(term, meanings) for term in terms])
     text = [f"{left} = {right}" for left, right in shown.items()]
     if key:
-        listed = ", ".join(_span(f"{_latex(x)} = {_latex(meaning)}") for x, meaning in key.items())
+        listed = ", ".join(span(f"{latex(x)} = {latex(meaning)}") for x, meaning in key.items())
         html += f'<div style="font-size:.88em;margin:0 0 .6em .8em">where {listed}</div>'
         text.append(f"where {', '.join(f'{x} = {meaning}' for x, meaning in key.items())}")
     return Page(folded(fold, html) if fold else html, "\n".join(text))
 
 
 def _shortened(expression: sp.Expr, meanings: Shorthand) -> sp.Expr:
-    """Put the letters in, treating each sum as plain text so that its index is no obstacle."""
-    if isinstance(expression, sp.Sum):
-        return sp.Sum(_shortened(expression.function, meanings), *expression.limits)
-    if expression.has(sp.Sum):
+    """Put the letters in, treating each Σ or Π as plain text so that its index is no obstacle."""
+    if isinstance(expression, sp.Sum | sp.Product):
+        return expression.func(_shortened(expression.function, meanings), *expression.limits)
+    if expression.has(sp.Sum, sp.Product):
         return expression.func(*(_shortened(each, meanings) for each in expression.args))
     for letter, meaning in meanings.items():
         # SymPy writes 1/exp(x + y) as exp(−x − y), and then does not find exp(x + y) in it.
@@ -173,12 +162,10 @@ def split_sums(terms: Sequence[sp.Expr]) -> list[sp.Expr]:
 
 def line(left: str, terms: Sequence[sp.Expr], between: str = "+") -> str:
     """Write terms, or with another sign `between` them factors, so that the line can break."""
-    pieces = [left] if left else []
-    for index, term in enumerate(_plus_first([_sign_outside(term) for term in terms])):
-        text = _latex(term)
-        sign = "" if text.startswith("-") and between == "+" else between
-        pieces.append(f"{{}}{sign}{text}" if index else text)
-    return f'<div style="margin:0 0 .6em .8em">{" ".join(map(_span, pieces))}</div>'
+    if between == "+":
+        return flowing([left] * bool(left) + cut_terms(in_order(map(_sign_outside, terms))))
+    first, *others = map(latex, terms)
+    return flowing([*[left] * bool(left), first, *(f"{{}}{between}{each}" for each in others)])
 
 
 def _sign_outside(term: sp.Expr) -> sp.Expr:
@@ -190,15 +177,3 @@ def _sign_outside(term: sp.Expr) -> sp.Expr:
     if not all(each.as_coeff_Mul()[0] < 0 for each in inner):
         return term
     return -number * sp.Sum(sp.Add(*(-each for each in inner)), *series.limits)
-
-
-def _span(latex: str) -> str:
-    return rf'<span class="math" style="margin:.25em 0">\(\displaystyle {escape(latex)}\)</span>'
-
-
-def _latex(expression: sp.Expr) -> str:
-    return _Printer({"ln_notation": True}).doprint(expression)
-
-
-def _plus_first(terms: Sequence[sp.Expr]) -> list[sp.Expr]:
-    return sorted(terms, key=lambda term: term.could_extract_minus_sign())

@@ -28,7 +28,9 @@ def latex(expression: sp.Basic) -> str:
 
 def in_order(terms: Iterable[sp.Expr]) -> list[sp.Expr]:
     """Sort terms by their step and then by their size, but start with one that is added."""
-    ordered = sorted(terms, key=lambda term: (_step(term), _size(term), _spelling(term)))
+    ordered = sorted(
+        terms, key=lambda term: (_start(term), _step(term), _size(term), _spelling(term))
+    )
     if ordered and ordered[0].is_Integer and all(term.is_integer for term in ordered):
         ordered.append(ordered.pop(0))  # n + 1, but 1 + t
     first = next((j for j, term in enumerate(ordered) if not parts(term)[0]), 0)
@@ -58,6 +60,11 @@ def parts(term: sp.Expr) -> tuple[bool, list[sp.Expr], list[sp.Expr]]:
         else:
             above.append(factor)
     return negative, sorted(above, key=_place), sorted(below, key=_place)
+
+
+def _start(term: sp.Expr) -> int:
+    """Put a series after all else, and one that starts at row n + 1 after one that starts at 1."""
+    return max((_size(s.limits[0][1]) + 1 for s in term.atoms(sp.Sum, sp.Product)), default=0)
 
 
 def _step(term: sp.Expr) -> int:
@@ -91,7 +98,13 @@ def _place(factor: sp.Expr) -> tuple[Any, ...]:
         base.is_Function,
         True,
     ]
-    return [bool(kind) for kind in kinds].index(True), _size(base), _spelling(base), str(factor)
+    return (
+        [bool(kind) for kind in kinds].index(True),
+        _start(base),
+        _size(base),
+        _spelling(base),
+        str(factor),
+    )
 
 
 def _bracketed(text: str) -> str:
@@ -111,7 +124,8 @@ class Printer(LatexPrinter):
         self._slashed = before
         return text
 
-    def _small(self, expr: sp.Expr) -> str:
+    def small(self, expr: sp.Expr) -> str:
+        """Write a formula for an exponent or one side of a fraction."""
         return self._with_slashes(lambda: self._print(expr))
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
@@ -131,7 +145,7 @@ class Printer(LatexPrinter):
         return text if plain else rf"\mathrm{{{escaped(word)}}}"
 
     def _print_Indexed(self, expr: sp.Indexed) -> str:
-        base, indices = self._print(expr.base.label), ",".join(map(self._small, expr.indices))
+        base, indices = self._print(expr.base.label), ",".join(map(self.small, expr.indices))
         if base.endswith("}") and "_{" in base:
             return f"{base[:-1]},{indices}}}"
         return f"{base}_{{{indices}}}"
@@ -161,7 +175,7 @@ class Printer(LatexPrinter):
             return f"{self._factors(above)}/{_bracketed(under) if len(below) > 1 else under}"
         beside = [each for each in above if _stands_beside(each)]
         top, bottom = (
-            self._small(side[0])
+            self.small(side[0])
             if len(side) == 1
             else self._with_slashes(lambda: self._factors(side))  # noqa: B023
             for side in ([each for each in above if each not in beside], below)
@@ -183,42 +197,62 @@ class Printer(LatexPrinter):
         if power.is_Rational and power < 0:
             return self._print_Mul(expr)
         if power == sp.S.Half:
-            return rf"\sqrt{{{self._small(base)}}}"
+            return rf"\sqrt{{{self.small(base)}}}"
         if isinstance(base, sp.log) and power.is_Integer:
-            return self._print_log(base, self._small(power))
+            return self._print_log(base, self.small(power))
         bare = base.is_Symbol or base.is_Indexed or base.is_NumberSymbol
         bare = bare or (base.is_Integer and base >= 0)
-        text = self._small(base) if _size(base) <= 3 else self._print(base)
+        text = self.small(base) if _size(base) <= 3 else self._print(base)
         if not bare or "^" in text:
             text = _bracketed(text)
-        return f"{text}^{{{self._small(power)}}}"
+        return f"{text}^{{{self.small(power)}}}"
 
     def _print_ExpBase(self, expr: sp.exp, exp: str | None = None) -> str:
         [power] = expr.args
-        if sp.count_ops(power) > _LONGEST_EXPONENT or power.has(sp.exp, sp.Sum, sp.Integral):
+        if _is_long(power):
             return rf"\exp{_bracketed(self._print(power))}"
-        return f"e^{{{self._small(power)}}}"
+        return f"e^{{{self.small(power)}}}"
 
     def _print_log(self, expr: sp.log, exp: str | None = None) -> str:
         inner = expr.args[0]
         name = r"\ln" if exp is None else rf"\ln^{{{exp}}}"
         if inner.is_Symbol or inner.is_Indexed or (inner.is_Integer and inner > 0):
             return f"{name} {self._print(inner)}"
-        text = self._small(inner) if _size(inner) <= 3 else self._print(inner)
+        text = self.small(inner) if _size(inner) <= 3 else self._print(inner)
         return name + _bracketed(text)
 
-    def _print_Sum(self, expr: sp.Sum) -> str:
-        signs = " ".join(self.sum_sign(*limits) for limits in reversed(expr.limits))
-        text = self._print(expr.function)
-        return f"{signs} {_bracketed(text) if expr.function.is_Add or text[0] == '-' else text}"
+    def _print_Max(self, expr: sp.Expr, exp: str | None = None) -> str:
+        ordered = sorted(
+            expr.args, key=lambda each: (not each.is_Number, _spelling(each)), reverse=True
+        )
+        text = rf"\{expr.func.__name__.lower()}{_bracketed(', '.join(map(self._print, ordered)))}"
+        return text if exp is None else f"{text}^{{{exp}}}"
 
-    def sum_sign(self, index: sp.Expr, first: sp.Expr, last: sp.Expr) -> str:
-        """Write Σ with its limits."""
-        return rf"\sum_{{{self._small(index)}={self._small(first)}}}^{{{self._small(last)}}}"
+    _print_Min = _print_Max
+
+    def _print_Sum(self, expr: sp.Sum | sp.Product) -> str:
+        text = self._print(expr.function)
+        closed = expr.function.is_Add or text[0] == "-"
+        return f"{self.signs(expr)} {_bracketed(text) if closed else text}"
+
+    _print_Product = _print_Sum
+
+    def signs(self, series: sp.Sum | sp.Product) -> str:
+        """Write Σ or Π with its limits."""
+        sign = r"\sum" if isinstance(series, sp.Sum) else r"\prod"
+        limits = (map(self.small, each) for each in reversed(series.limits))
+        return " ".join(f"{sign}_{{{index}={first}}}^{{{last}}}" for index, first, last in limits)
+
+
+def _is_long(exponent: sp.Expr) -> bool:
+    return sp.count_ops(exponent) > _LONGEST_EXPONENT or exponent.has(sp.exp, sp.Sum, sp.Integral)
 
 
 def _stands_beside(factor: sp.Expr) -> bool:
     """Whether a factor is too tall for a numerator."""
-    if factor.is_Add:
-        return any(parts(term)[2] for term in factor.args)
+    base = factor.base if factor.is_Pow else factor
+    if base.is_Add:
+        return any(parts(term)[2] for term in base.args)
+    if isinstance(factor, sp.exp):
+        return _is_long(factor.exp)
     return isinstance(factor, sp.Sum | sp.Product | sp.Integral | sp.Piecewise)

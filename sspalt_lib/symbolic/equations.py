@@ -1,0 +1,218 @@
+"""A model's likelihood equations in shorthand, for a notebook or a manuscript."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import sympy as sp
+
+from sspalt_lib.core import checks
+from sspalt_lib.core.errors import DataError
+from sspalt_lib.symbolic.notation import ROW, Notation
+from sspalt_lib.symbolic.shorthand import given
+from sspalt_lib.symbolic.shorthand.legend import Legend
+from sspalt_lib.symbolic.shorthand.record import Record
+from sspalt_lib.symbolic.shorthand.shortening import needed, shortened
+from sspalt_lib.symbolic.writing import lines
+
+_PARTS = ("log_likelihood", "score", "information", "where")
+
+
+@dataclass(frozen=True, repr=False)
+class Shown:
+    """Some of the equations, as a notebook shows them and as plain text."""
+
+    html: str
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+
+class Equations:
+    """A model's log-likelihood, scores and information, as an author would write them.
+
+    `Derivation.equations` makes one. Each is one sum over the rows of the record: at the time
+    t_i, δ_i units fail and R_i are withdrawn. A letter such as `psi` has a value for each row, so
+    call `written_out` before you differentiate a formula or put numbers into it.
+
+    Attributes
+    ----------
+    log_likelihood
+        A SymPy expression in shorthand.
+    score
+        Its derivative in each parameter, by name.
+    information
+        Minus its second derivative, for each pair of names in either order.
+    where
+        What each letter of the shorthand means. Each comes after those that it uses.
+
+    Examples
+    --------
+    >>> model = ss.TamperedRandomVariable(ss.Lindley(), change_times=[2.5])
+    >>> equations = ss.derive(model, {"rate": "epsilon", "acceleration": "beta"}).equations()
+    >>> equations.show("log_likelihood")
+    log-likelihood = -N*log(epsilon + 1) + 2*m*log(epsilon) + m_a*log(beta) + Sum(...)
+    where
+    m = Sum(delta[i], (i, 1, n_2))
+    ...
+    psi = beta*u + Min(tau, t[i])
+    ...
+    """
+
+    def __init__(
+        self, notation: Notation, shorthand: given.Shorthand | None, known: Collection[str]
+    ) -> None:
+        mine = given.checked({} if shorthand is None else shorthand, notation.letters_in_use)
+        self._record = Record(notation, reserved=(letter.name for letter in mine))
+        self._variables = _variables(notation, known)
+        self._formulas, where, renamed = shortened(self._record, self._variables, mine)
+        self._legend = Legend(self._record, where, renamed)
+        self.log_likelihood: sp.Expr = self._formulas[()]
+        self.score: dict[str, sp.Expr] = {name: self._formulas[name,] for name in self._variables}
+        self.information: dict[tuple[str, str], sp.Expr] = {
+            (a, b): self._formulas[(a, b) if (a, b) in self._formulas else (b, a)]
+            for a in self._variables
+            for b in self._variables
+        }
+        self.where: dict[sp.Symbol, sp.Expr] = where
+        self._renamed = renamed
+
+    @property
+    def operations(self) -> int:
+        """The length of it all, by `sympy.count_ops`, with each entry of the information once."""
+        return sum(map(sp.count_ops, [*self._formulas.values(), *self.where.values()]))
+
+    def written_out(self, formula: sp.Expr) -> sp.Expr:
+        """Put the shorthand back into a formula, and give each step its own sum.
+
+        The result is in the derivation's own symbols, as `Derivation.score` is.
+        """
+        if not isinstance(formula, sp.Basic | sp.MatrixBase):
+            raise DataError(
+                f'written_out takes a formula, such as equations.score["shape"], not {formula!r}.'
+            )
+        notation, meanings = self._record.notation, self._meanings
+
+        def by_step(series: sp.Sum) -> sp.Expr:
+            if series.limits != (notation.rows(1, notation.steps[-1]),):
+                return series.xreplace(meanings[None])
+            summands = {step: self._in_step(series.function, step) for step in notation.steps}
+            return sp.Add(*(sp.Sum(x, notation.rows(j, j)) for j, x in summands.items() if x != 0))
+
+        totals = {symbol: x for symbol, x in meanings[None].items() if x.has(sp.Sum)}
+        formula = formula.xreplace(totals)
+        return formula.xreplace(meanings[None] | {s: by_step(s) for s in formula.atoms(sp.Sum)})
+
+    def _in_step(self, formula: sp.Expr, step: int) -> sp.Expr:
+        return formula.xreplace(self._meanings[step])
+
+    @cached_property
+    def _meanings(self) -> dict[int | None, dict[sp.Symbol, sp.Expr]]:
+        """Each letter written out: in general, and for the rows of each step."""
+        found: dict[int | None, dict[sp.Symbol, sp.Expr]] = {}
+        for step, table in [(None, {}), *self._record.in_step.items()]:
+            own = found[step] = {}
+            cases = {x.xreplace(self._renamed): y.xreplace(self._renamed) for x, y in table.items()}
+            for symbol, meaning in self.where.items():
+                own[symbol] = meaning.xreplace(cases).xreplace(own)
+        return found
+
+    def show(self, *parts: str) -> Shown:
+        """Show some of the equations, in lines that wrap on a narrow page.
+
+        Parameters
+        ----------
+        *parts
+            Any of `"log_likelihood"`, `"score"` and `"information"`; all three if none is named.
+            Beneath them stands the shorthand that no earlier part uses. `"where"` lists all of it.
+        """
+        html, text = [], []
+        for block in self._blocks(parts):
+            if isinstance(block, str):
+                marked = re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', escape(block))
+                html.append(f'<div style="margin:0 0 .6em">{marked}</div>')
+                text += [block] * (block == "where")
+            else:
+                html += [lines.wrapping(x.left, self._legend.marked(x.right)) for x in block]
+                text += [f"{line.plain} = {line.right}" for line in block]
+        return Shown("".join(html), "\n".join(text))
+
+    def to_latex(self, *parts: str) -> str:
+        """Return the equations for a manuscript, in aligned lines that fit a page.
+
+        The text needs the package `amsmath`. It takes the same `parts` as `show`.
+        """
+        blocks = (
+            block
+            if isinstance(block, str)
+            else lines.aligned((line.left, self._legend.marked(line.right)) for line in block)
+            for block in self._blocks(parts)
+        )
+        return "\n".join([r"\begingroup\allowdisplaybreaks", *blocks, r"\endgroup"]) + "\n"
+
+    def _blocks(self, parts: tuple[str, ...]) -> Iterator[Any]:
+        """Yield sentences, with their mathematics between dollar signs, and lists of lines."""
+        chosen = {_PARTS.index(checks.one_of("Each part", part, _PARTS)) for part in parts}
+        chosen, legend = chosen or {0, 1, 2}, self._legend
+        listed: dict[sp.Symbol, sp.Expr] = dict(self.where) if 3 in chosen else {}
+        earlier: dict[sp.Symbol, sp.Expr] = {}
+        zeros = False
+        for order in range(3):
+            formulas = {key: x for key, x in self._formulas.items() if len(key) == order}
+            used = needed(self.where, list(formulas.values()))
+            if order in chosen:
+                listed |= {symbol: x for symbol, x in used.items() if symbol not in earlier}
+                kept = {key: x for key, x in formulas.items() if x != 0 or order < 2}
+                zeros |= len(kept) < len(formulas)
+                if kept:
+                    yield [
+                        legend.line([self._variables[n] for n in key], x) for key, x in kept.items()
+                    ]
+            earlier |= used
+        if listed:
+            yield "where"
+            yield legend.definitions([symbol for symbol in self.where if symbol in listed])
+        sentences = [
+            *["The other second derivatives are zero."] * zeros,
+            *(legend.record() if chosen & {0, 3} else ()),
+            *legend.words(listed),
+        ]
+        if sentences:
+            yield " ".join(sentences)
+
+    def _repr_html_(self) -> str:
+        return self.show().html
+
+    def __repr__(self) -> str:
+        return self.show().text
+
+
+def _variables(notation: Notation, known: Any) -> dict[str, sp.Symbol]:
+    """Return the letter in which each unknown parameter is differentiated."""
+    names = notation.model.parameters
+    if not isinstance(known, Collection):
+        raise DataError(f'known must be a list of parameters, such as ["shape"], not {known!r}.')
+    known = [known] if isinstance(known, str) else known
+    known = [checks.one_of("Each name in known", name, names) for name in known]
+    # In θ = λ^(−1/α), the shape's letter α is spoken for, and λ is the scale's own.
+    spoken_for = {x for x in notation.symbols.values() if x.is_Symbol} | {ROW}
+    variables = {}
+    for name in names:
+        letter = notation.symbols[name]
+        if name in known or letter.is_number:
+            continue
+        own = {letter} if letter.is_Symbol else letter.free_symbols - spoken_for
+        if len(own) != 1 or not min(own).is_Symbol:
+            raise DataError(
+                f"{name} is written as {letter}, which has no one letter of its own in which to "
+                f'differentiate. Give it one, or pass known=["{name}"].'
+            )
+        [variables[name]] = own
+    return variables

@@ -1,0 +1,1 @@
+"""The likelihood equations in short: differentiated with names for their parts, and factored."""
