@@ -31,7 +31,7 @@ test-lite: book chromium
 	SSPALT_RECORD=$(RECORD) $(BIN)/pytest tests/browser/lite -v -k "$(ONLY)"
 
 serve: book
-	$(BIN)/python -m http.server --bind 127.0.0.1 --directory _build/html
+	$(BIN)/python -m tools.serve
 
 NOT_THE_LIBRARY := tests/book tests/browser tests/install tests/papers sspalt_lib/papers
 

@@ -1,4 +1,4 @@
-"""Open built pages in Chromium, from disk and with the network off."""
+"""Open built pages in a browser, from disk and with the network off."""
 
 import shutil
 from collections.abc import Iterator
@@ -6,6 +6,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
+
+
+@contextmanager
+def other_browser(name: str) -> Iterator[Browser]:
+    """Playwright's own "firefox" or "webkit"."""
+    with sync_playwright() as playwright, playwright[name].launch() as browser:
+        yield browser
 
 
 @contextmanager

@@ -9,11 +9,6 @@ on:
 permissions:
   contents: read
 
-concurrency:
-  group: ${{ github.ref }}
-  # A deployment that has begun is left to finish.
-  cancel-in-progress: ${{ github.event_name == 'pull_request' }}
-
 env:
   SSPALT_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
 
@@ -21,6 +16,11 @@ jobs:
   test:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    # Each job has a queue of its own, so that publishing never waits for a browser. A newer push
+    # cancels this one, and so an older site cannot be published over a newer.
+    concurrency:
+      group: test-${{ github.ref }}
+      cancel-in-progress: true
     steps:
       - uses: actions/checkout@v6
         with:
@@ -43,18 +43,35 @@ jobs:
   browser:
     runs-on: ubuntu-latest
     timeout-minutes: 120
+    concurrency:
+      group: ${{ matrix.browser }}-${{ github.ref }}
+      cancel-in-progress: true
+    strategy:
+      fail-fast: false
+      matrix:
+        browser: [chromium, firefox, webkit]
+    env:
+      SSPALT_NO_SKIP: 1
+      SSPALT_BROWSER: ${{ matrix.browser }}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
           python-version: "3.14"
           cache: pip
-      - run: SSPALT_NO_SKIP=1 make test-lite
+      - run: make book
+      - run: .venv/bin/playwright install --with-deps ${{ matrix.browser }}
+      # Pyodide comes from its makers, in the version that readers get.
+      - if: matrix.browser == 'chromium'
+        run: make test-lite
+      - if: matrix.browser != 'chromium'
+        run: .venv/bin/pytest -v -m every_browser tests/browser/lite tests/browser/test_stored_work.py
 
   publish:
     if: github.event_name != 'pull_request' && github.ref == 'refs/heads/main'
     needs: test
     runs-on: ubuntu-latest
+    concurrency: publish
     permissions:
       pages: write
       id-token: write
@@ -70,6 +87,7 @@ jobs:
     if: github.event_name != 'pull_request' && github.ref == 'refs/heads/main'
     needs: test
     runs-on: ubuntu-latest
+    concurrency: colab
     permissions:
       contents: write
     steps:

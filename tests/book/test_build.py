@@ -31,6 +31,7 @@ def test_the_notebook_for_colab_installs_the_library(folder):
     nbformat.validate(notebook)
     assert f'"sspalt-lib[notebooks] @ git+{ADDRESS}@main"' in notebook.cells[0].source
     assert f"({ADDRESS}/blob/main/book/other.md)" in notebook.cells[1].source
+    assert "floor = 5" in str(notebook) and "behind the scenes" not in str(notebook)
 
 
 @pytest.mark.parametrize(

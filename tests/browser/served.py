@@ -1,4 +1,4 @@
-"""The site as GitHub Pages serves it: under a sub-path, with no special headers."""
+"""The site as GitHub Pages serves it: under a sub-path, with no folder listings."""
 
 import json
 import os
@@ -6,8 +6,10 @@ import re
 import threading
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import ThreadingHTTPServer
 from pathlib import Path
+
+from tools.serve import PagesHandler
 
 PREFIX = "/some-repository/"
 PYODIDE = "pyodide-for-the-tests/"
@@ -29,7 +31,7 @@ class Served:
 def serve(folder):
     site = Served(folder)
 
-    class Handler(SimpleHTTPRequestHandler):
+    class Handler(PagesHandler):
         def translate_path(self, path):
             self.directory = folder
             inside = path.removeprefix(PREFIX) if path.startswith(PREFIX) else "outside-the-site"
@@ -67,7 +69,7 @@ def serve(folder):
 
 
 @contextmanager
-def reader(browser, site, pyodide=True):
+def reader(browser, site, pyodide=True, **options):
     """Yield a new reader's page, and the outside requests that were refused.
 
     Pyodide comes from its makers, or from the folder that SSPALT_PYODIDE names.
@@ -77,7 +79,9 @@ def reader(browser, site, pyodide=True):
 
     def answer(route):
         address = route.request.url
-        if not (pyodide and address.startswith(makers)):
+        if address.endswith("/favicon.ico"):  # the browser's own request, to the top of the host
+            route.abort()
+        elif not (pyodide and address.startswith(makers)):
             refused.append(address)
             route.abort()
         elif not folder:
@@ -87,7 +91,7 @@ def reader(browser, site, pyodide=True):
             local = f"{site.address}{PYODIDE}{address.removeprefix(makers)}"
             route.fulfill(status=307, headers={"Location": local, **ANY_ORIGIN})
 
-    with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
+    with browser.new_context(viewport={"width": 1280, "height": 900}, **options) as context:
         context.set_default_timeout(PATIENCE)
         context.route(re.compile(f"^(?!{re.escape(site.address)})"), answer)
         yield context.new_page(), refused

@@ -1,70 +1,20 @@
 """What can be checked of the chapters in the browser when Pyodide is out of reach."""
 
 import json
-from pathlib import Path
 
-import nbformat
 from playwright.sync_api import expect
 
+from tests.browser.notebook import expect_notice
 from tests.browser.served import PATIENCE, open_notebook, reader, wait_until
-from tools.lite.chapters import edition
 from tools.notebooks import KERNEL
 
 NAME = "foundations/censoring.ipynb"
-STORED = f"""async () => JSON.stringify(
-    await jupyterapp.serviceManager.contents.get('{NAME}', {{content: true}}))"""
-
-
-def publish(site, title):
-    notebook = json.loads((site.folder / "lite/files" / NAME).read_text("utf-8"))
-    notebook["cells"][0]["source"] = f"# {title}"
-    notebook["metadata"]["sspalt"]["edition"] = edition(notebook)
-    site.instead[f"lite/files/{NAME}"] = json.dumps(notebook)
-
-
-def test_a_readers_edit_outlives_a_reload_and_a_new_edition(browser, site):
-    with reader(browser, site, pyodide=False) as (page, refused):
-        page.goto(f"{site.address}book/foundations/censoring.html", wait_until="networkidle")
-        assert refused == []
-        page.get_by_role("link", name="Run this chapter").click()
-        assert "Pyodide cannot be reached" in wait_until(page, "failed")
-        assert {address.rpartition("/")[2] for address in refused} == {"pyodide.mjs"}
-
-        page.evaluate("jupyterapp.shell.currentWidget.context.save()")
-        publish(site, "Taken without asking")
-        page.reload()
-        expect(page.locator(".jp-Notebook h1")).to_contain_text("without asking", timeout=PATIENCE)
-
-        editor = page.locator(".jp-CodeCell .cm-content").first
-        editor.click()
-        page.keyboard.type("# my_own_words ")
-        for _ in range(100):
-            if "my_own_words" in page.evaluate(STORED):
-                break
-            page.wait_for_timeout(100)
-
-        publish(site, "A newer title")
-        page.reload()
-        expect(page.locator(".sspalt-notice")).to_contain_text("newer edition", timeout=PATIENCE)
-        expect(editor).to_contain_text("my_own_words", timeout=PATIENCE)
-
-        with page.expect_download() as download:
-            page.get_by_role("button", name="Download").click()
-        text = Path(download.value.path()).read_text("utf-8")
-        nbformat.validate(json.loads(text))
-        assert "my_own_words" in text
-
-        page.get_by_role("button", name="Start afresh").click()
-        expect(page.locator(".jp-Notebook h1")).to_contain_text("A newer title", timeout=PATIENCE)
-        assert "my_own_words" not in page.evaluate(STORED)
-        assert "my_own_words" in page.evaluate(STORED.replace(".ipynb", "-mine-1.ipynb"))
-        assert site.missing == []
 
 
 def test_links_lead_to_the_site_and_to_other_chapters(browser, site):
     notebook = json.loads((site.folder / "lite/files" / NAME).read_text("utf-8"))
     notebook["cells"][0]["source"] = (
-        "[terms](../reference/glossary.md#hazard), [on](lifetimes.ipynb)"
+        "[terms](../reference/glossary.md#hazard), [on](lifetimes.ipynb#Exercises)"
     )
     notebook["metadata"]["kernelspec"] = KERNEL  # as if uploaded: it must start without a question
     site.instead[f"lite/files/{NAME}"] = json.dumps(notebook)
@@ -80,7 +30,18 @@ def test_links_lead_to_the_site_and_to_other_chapters(browser, site):
             )
         with page.expect_popup() as other:
             page.get_by_role("link", name="on", exact=True).click()
-        other.value.wait_for_url("**/notebooks/**lifetimes.ipynb*", wait_until="commit")
+        heading = other.value.locator(".jp-Notebook h2", has_text="Exercises")
+        expect(heading).to_be_in_viewport(timeout=PATIENCE)
+
+
+def test_a_host_that_hangs_is_named(browser, site):
+    with reader(browser, site, pyodide=False) as (page, _):
+        page.context.route("**/pyodide.mjs", lambda route: None)
+        page.clock.install()
+        open_notebook(page, site, NAME)
+        expect(page.get_by_role("status").filter(has_text="55 MB")).to_be_visible(timeout=PATIENCE)
+        page.clock.fast_forward("01:00")
+        expect_notice(page, "firewall")
 
 
 def test_from_disk_the_button_says_what_to_do(browser, site):

@@ -26,11 +26,7 @@ def for_browser(text: str, name: str, anchors: Anchors) -> dict[str, Any]:
         slug = default_slugify(unquote(heading))
         return f"[{words}]({address}#{anchors[target].get(slug, slug)})"
 
-    notebook = notebook_with_links(text, name, relink)
-    # The checks assert the numbers in the text, so a reader's first change would trip them.
-    notebook["cells"] = [
-        cell for cell in notebook["cells"] if "check" not in cell["metadata"].get("tags", [])
-    ]
+    notebook = without_checks(notebook_with_links(text, name, relink))
     notebook["metadata"] |= {
         "kernelspec": KERNEL,
         "sspalt": {
@@ -40,6 +36,12 @@ def for_browser(text: str, name: str, anchors: Anchors) -> dict[str, Any]:
         },
     }
     return notebook
+
+
+def without_checks(notebook: dict[str, Any]) -> dict[str, Any]:
+    """The checks assert the numbers in the text, so a reader's first change would trip them."""
+    cells = [cell for cell in notebook["cells"] if "check" not in cell["metadata"].get("tags", [])]
+    return notebook | {"cells": cells}
 
 
 def edition(notebook: dict[str, Any]) -> str:

@@ -12,7 +12,7 @@ from sphinx.config import Config
 from sphinx.errors import ConfigError
 
 from sspalt_lib.teaching.chapters import notebook_with_links
-from tools.lite.chapters import running_time
+from tools.lite.chapters import running_time, without_checks
 
 COLAB_BRANCH = "colab"  # where the workflow puts the notebooks that install the library
 COLAB = "https://colab.research.google.com"
@@ -56,7 +56,7 @@ def write_standalone_notebooks(app: Sphinx, error: Exception | None) -> None:
     """Make the notebooks that the site hands out work away from the rest of the book."""
     options = app.config.html_theme_options
     address, branch = options.get("repository_url"), options["repository_branch"]
-    if error or not address:
+    if error or app.builder.format != "html":
         return
     install = new_code_cell(
         "import importlib.util\n\n"
@@ -66,10 +66,11 @@ def write_standalone_notebooks(app: Sphinx, error: Exception | None) -> None:
     )
 
     def relink(words: str, target: str, link: str) -> str:
-        return f"[{words}]({address}/blob/{branch}/{target})"
+        return f"[{words}]({address}/blob/{branch}/{target})" if address else link
 
     for page in (f"{docname}.ipynb" for docname in app.env.found_docs):
         if (source := Path(app.srcdir, page)).exists():
-            notebook = notebook_with_links(source.read_text("utf-8"), page, relink)
-            notebook["cells"].insert(0, install)
+            notebook = without_checks(notebook_with_links(source.read_text("utf-8"), page, relink))
+            if address:
+                notebook["cells"].insert(0, install)
             Path(app.outdir, "_sources", page).write_text(json.dumps(notebook, indent=1))

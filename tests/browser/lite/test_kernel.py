@@ -1,15 +1,22 @@
 """What a reader may go on to do with the browser's Python."""
 
-import json
-
-from nbformat.v4 import new_code_cell, new_notebook
+import pytest
 from playwright.sync_api import expect
 
+from tests.browser.notebook import (
+    downloaded,
+    drop,
+    expect_notice,
+    open_files,
+    press,
+    put_cells,
+    upload,
+)
 from tests.browser.served import PATIENCE, open_notebook, reader, wait_until
-from tools.notebooks import KERNEL
 
-UPLOAD = """() => jupyterapp.serviceManager.contents.save('mine.csv',
-    {type: 'file', format: 'text', content: 'time,status\\n1,1\\n2,1\\n3,1\\n6,0\\n'})"""
+pytestmark = pytest.mark.every_browser
+
+NAME = "papers/lone.ipynb"
 CODE = """
 import time
 import pandas as pd
@@ -28,15 +35,13 @@ for _ in progress(range(50), 50, "Waiting"):
 """
 
 
-def test_an_uploaded_file_workers_progress_and_a_restart(browser, site):
-    # As an installed Jupyter saves it, like an assignment that a student uploads.
-    notebook = new_notebook(cells=[new_code_cell(CODE)], metadata={"kernelspec": KERNEL})
-    site.instead["lite/files/intro.ipynb"] = json.dumps(notebook)
+def test_an_uploaded_file_workers_progress_and_a_restart(browser, site, tmp_path):
+    put_cells(site, NAME, CODE)
+    (tmp_path / "mine.csv").write_text("time,status\n1,1\n2,1\n3,1\n6,0\n")
     with reader(browser, site) as (page, refused):
-        open_notebook(page, site, "intro.ipynb")
+        open_notebook(page, site, NAME)
         page.set_default_timeout(5 * PATIENCE)
-        wait_until(page, "loading")
-        page.evaluate(UPLOAD)
+        upload(open_files(page), tmp_path / "mine.csv")
         # An eager reader does not wait for Python.
         page.get_by_role("button", name="Run all", exact=True).click()
         output = page.locator(".jp-OutputArea")
@@ -52,3 +57,45 @@ def test_an_uploaded_file_workers_progress_and_a_restart(browser, site):
         wait_until(page, "loading")
         assert "Python is ready" in wait_until(page, "ready")
         assert refused + site.missing == []
+
+
+def test_download_waits_for_the_run_and_warns_of_an_error(browser, site):
+    slow = "import time; time.sleep(2); print(open('dropped.csv').read())"
+    put_cells(site, NAME, slow, "scratch = 1", "print(6 * 7)")
+    with reader(browser, site) as (page, _):
+        open_notebook(page, site, NAME)
+        page.set_default_timeout(5 * PATIENCE)
+        wait_until(page, "loading")
+        drop(page, "dropped.csv", "time\n314")
+        press(page, "Run all")
+        text = downloaded(page)
+        assert '"42' in text and "314" in text
+
+        page.locator(".jp-CodeCell .cm-content").nth(1).fill("scratch = 1 / 0")
+        press(page, "Run all")
+        press(page, "Download")
+        expect_notice(page, "code cell 2 shows an error")
+        assert "Code cell 2" in wait_until(page, "ready")
+        press(page, "Go to it")
+        expect(page.locator(".jp-Cell.jp-mod-active")).to_contain_text("ZeroDivisionError")
+        assert '"42' in downloaded(page, "Download it anyway")
+
+
+def test_stop_offers_a_restart_that_ends_an_endless_cell(browser, site):
+    put_cells(site, NAME, "while True:\n    pass")
+    with reader(browser, site) as (page, _):
+        open_notebook(page, site, NAME)
+        page.set_default_timeout(5 * PATIENCE)
+        press(page, "Run all")
+        wait_until(page, "running")
+        page.get_by_role("button", name="Interrupt the kernel").click()
+        press(page, "Restart Python")
+        wait_until(page, "loading")
+        assert "Python is ready" in wait_until(page, "ready")
+
+
+def test_without_a_service_worker_the_bar_says_what_is_missing(browser, site):
+    with reader(browser, site, service_workers="block") as (page, _):
+        open_notebook(page, site, NAME)
+        page.set_default_timeout(5 * PATIENCE)
+        assert "cannot see your files" in wait_until(page, "ready")

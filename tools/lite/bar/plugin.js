@@ -1,84 +1,87 @@
 // The bar above a notebook in the browser: what Python is doing, and the reader's own copy.
-import { keepEdits, offerTheBooksCopy } from "./copies.js";
+import { keepBothVersions, keepEdits, offerTheBooksCopy } from "./copies.js";
+import { listFiles, takeDroppedFiles } from "./files.js";
+import { noticeBoard } from "./notices.js";
+import { keepOutputs } from "./outputs.js";
+import { folderAt, folderOf, keepSections, nameOf, notebookAt, SITE } from "./places.js";
+import { runAndDownload } from "./running.js";
 import { followKernel } from "./status.js";
 
-const SITE = new URL("../../../../", import.meta.url);
 const BAR = `
   <button class="sspalt-run">Run all</button>
-  <span class="sspalt-state"><span role="status"></span> <time></time><progress hidden></progress></span>
+  <span class="sspalt-state">
+    <span role="status"></span> <time></time><progress hidden></progress><button hidden>Go to it</button>
+  </span>
   <span class="sspalt-links">
     <button class="sspalt-download">Download</button>
     <button class="sspalt-afresh" hidden
       title="Open the book's own copy. Yours is kept, under another name.">Start afresh</button>
-    <a class="sspalt-files" target="_blank" title="Your notebooks, and files that you upload">Files</a>
+    <a class="sspalt-files" target="_blank"
+      title="Your notebooks and data. You can also drop a data file on this page.">Files</a>
     <a class="sspalt-book">Back to the book</a>
   </span>
-  <p class="sspalt-notice" role="alert" hidden></p>`;
+  <div class="sspalt-notice" role="alert" hidden></div>`;
+const REMINDER =
+  "Your work is saved in this browser alone, and Safari clears it after seven days without a visit. " +
+  "Download a copy each time that you stop.";
 
 export default async (shared) => {
+  if (/\/tree\/(index\.html)?$/.test(location.pathname)) return listFiles(shared);
   const { Widget } = await shared("@lumino/widgets");
   const { NotebookActions } = await shared("@jupyterlab/notebook");
   const href = new URL("bar.css", import.meta.url);
   document.head.append(Object.assign(document.createElement("link"), { rel: "stylesheet", href }));
 
-  function createNew(app, panel, context) {
+  function addBar(panel) {
     const widget = new Widget();
-    const bar = document.createElement("div");
-    const part = (name) => bar.querySelector(`.sspalt-${name}`);
-    bar.className = "sspalt-bar";
-    bar.innerHTML = BAR;
-    widget.node.append(bar);
+    const bar = widget.node.appendChild(document.createElement("div"));
+    Object.assign(bar, { className: "sspalt-bar", innerHTML: BAR });
     panel.contentHeader.addWidget(widget);
     new ResizeObserver(() => {
       widget.node.style.minHeight = `${bar.offsetHeight}px`;
       panel.contentHeader.fit();
     }).observe(bar);
+    return (name) => bar.querySelector(`.sspalt-${name}`);
+  }
 
-    linkPagesToTheSite(panel.content.rendermime);
-    part("run").onclick = () => {
-      // Unlike the menu's Run All, this does not carry the reader off to the last cell.
-      const code = panel.content.widgets.filter((cell) => cell.model.type === "code");
-      NotebookActions.runCells(panel.content, code, panel.sessionContext);
-    };
-    part("download").onclick = () => download(context);
-    part("files").href = new URL(`lite/tree/index.html?path=${folderOf(context.path)}`, SITE);
-    context.ready.then(() => {
-      const chapter = context.model.getMetadata("sspalt") ?? {};
-      const page = /^book\/[\w/-]+\.html$/.test(chapter.page) ? chapter.page : "index.html";
-      part("book").href = new URL(page, SITE);
-      followKernel(panel, part("state"), chapter.takes);
-      keepEdits(panel, part("notice"));
-      offerTheBooksCopy(app.serviceManager.contents, context, SITE, part("afresh"), part("notice"));
+  function followPath(context, files) {
+    files.href = folderAt(folderOf(context.path));
+    context.pathChanged.connect(() => {
+      files.href = folderAt(folderOf(context.path));
+      const title = document.querySelector("#jp-title h1");
+      if (!title) return; // JupyterLab itself, which follows its notebooks
+      title.textContent = nameOf(context.path).replace(/\.ipynb$/, "");
+      history.replaceState(null, "", notebookAt(context.path));
     });
   }
 
+  async function createNew(app, panel, context) {
+    const { contents } = app.serviceManager;
+    const part = addBar(panel);
+    const tell = noticeBoard(part("notice"));
+    keepSections(panel);
+    followPath(context, part("files"));
+    await context.ready;
+
+    const chapter = context.model.getMetadata("sspalt") ?? {};
+    part("book").href = new URL(/^book\/[\w/-]+\.html$/.test(chapter.page) ? chapter.page : "index.html", SITE);
+    const python = followKernel(panel, part("state"), chapter.takes, tell, keepOutputs(panel, NotebookActions));
+    NotebookActions.executionScheduled.connect((_, { notebook }) => notebook === panel.content && python.started());
+    app.commands.commandExecuted.connect((_, { id }) => id.includes("interrupt") && python.explainStop());
+    const { runAll, download } = runAndDownload(panel, python, NotebookActions, tell);
+    part("run").onclick = runAll;
+    part("download").onclick = download;
+
+    keepBothVersions(contents, context, tell);
+    keepEdits(context, tell, () => {
+      navigator.storage?.persist?.().catch(() => {});
+      tell("reminder", REMINDER);
+    });
+    takeDroppedFiles(contents, context, tell);
+    offerTheBooksCopy(contents, context, part("afresh"), tell);
+  }
+
   return (app) => {
-    app.docRegistry.addWidgetExtension("Notebook", { createNew: (...it) => createNew(app, ...it) });
+    app.docRegistry.addWidgetExtension("Notebook", { createNew: (...it) => void createNew(app, ...it) });
   };
 };
-
-const folderOf = (path) => encodeURIComponent(path.split("/").slice(0, -1).join("/"));
-
-// The reference pages are not notebooks, so a link to one opens it on the site.
-function linkPagesToTheSite(rendermime) {
-  const { linkHandler, resolver } = rendermime;
-  const isPage = (path) => path.endsWith(".md");
-  rendermime.linkHandler = {
-    ...linkHandler,
-    handleLink: (link, path, anchor) => isPage(path) || linkHandler.handleLink(link, path, anchor),
-  };
-  rendermime.resolver = Object.assign(Object.create(resolver), {
-    getDownloadUrl: async (path) =>
-      isPage(path) ? `${SITE}book/${path.replace(/md$/, "html")}` : resolver.getDownloadUrl(path),
-  });
-}
-
-function download(context) {
-  const notebook = context.model.toJSON();
-  // The name by which an installed Jupyter knows Python.
-  notebook.metadata.kernelspec = { display_name: "Python 3", language: "python", name: "python3" };
-  const file = new Blob([JSON.stringify(notebook, null, 1)], { type: "application/x-ipynb+json" });
-  const link = document.createElement("a");
-  Object.assign(link, { href: URL.createObjectURL(file), download: context.path.split("/").pop() });
-  link.click();
-}
