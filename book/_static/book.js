@@ -37,16 +37,35 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 });
 
-// Whatever scrolls sideways must be within reach of the keyboard.
+// Whatever scrolls sideways must be within reach of the keyboard, and a table must say that it does.
 window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
-  const observer = new ResizeObserver((entries) => {
-    for (const { target } of entries) {
-      if (target.scrollWidth <= target.clientWidth + 2) continue;
-      target.classList.add("wide");
-      target.tabIndex = 0;
+  const hints = new Map();
+  function mark(box) {
+    const wide = box.scrollWidth > box.clientWidth + 2;
+    if (wide) {
+      box.classList.add("wide");
+      box.tabIndex = 0;
     }
-  });
-  const boxes = "pre, .math, .output, .cell_output, .pst-scrollable-table-container, .sig";
-  document.querySelectorAll(`article :is(${boxes})`).forEach((box) => observer.observe(box));
+    if (!box.querySelector("table")) return;
+    if (wide && !hints.has(box)) {
+      const hint = Object.assign(document.createElement("p"), { className: "sspalt-more" });
+      hint.textContent = "Scroll sideways for more columns →";
+      box.before(hint);
+      hints.set(box, hint);
+    }
+    if (hints.has(box)) hints.get(box).hidden = !wide;
+    box.classList.toggle("sspalt-cut", wide && box.scrollLeft + box.clientWidth < box.scrollWidth - 2);
+  }
+  const observer = new ResizeObserver((entries) => requestAnimationFrame(() => entries.forEach(({ target }) => mark(target))));
+  const boxes = new Set(document.querySelectorAll("article :is(pre, .math, .output, .cell_output, .sig)"));
+  for (let box of document.querySelectorAll("article table")) {
+    do box = box.parentElement;
+    while (!box.matches("article") && getComputedStyle(box).overflowX === "visible");
+    if (!box.matches("article")) boxes.add(box);
+  }
+  for (const box of boxes) {
+    observer.observe(box);
+    box.addEventListener("scroll", () => mark(box), { passive: true });
+  }
 });

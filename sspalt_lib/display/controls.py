@@ -10,6 +10,9 @@ from sspalt_lib.core.errors import DataError
 
 FEWEST_STOPS = 7
 
+_PLURALS = {"seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles"}
+_PLURALS |= {"units", "failures", "tests", "steps"}
+
 
 class Control:
     """A label and the values on offer, each with the words that show it."""
@@ -20,7 +23,7 @@ class Control:
         self.label = label
         names = [_plain(name) for name in listed(f"The values of {label!r}", values)]
         self.values = list(values.values()) if isinstance(values, Mapping) else names
-        self.words = [f"{_in_words(name)} {unit}".strip() for name in names]
+        self.words = [_with_unit(_in_words(name), unit) for name in names]
         if len(set(self.words)) < len(names):
             raise DataError(f"{label!r} offers a value twice: {', '.join(self.words)}.")
         if start is not None and _plain(start) not in names:
@@ -85,6 +88,11 @@ def _plain(value: Any) -> Any:
     """Return Python's own numbers, without the rounding dust that ``arange`` leaves."""
     value = value.item() if isinstance(value, np.generic) else value
     return float(f"{value:.12g}") if isinstance(value, float) else value
+
+
+def _with_unit(amount: str, unit: str) -> str:
+    plural = amount == "1" and unit in _PLURALS
+    return f"{amount} {unit[:-1] if plural else unit}".strip()
 
 
 def _in_words(value: Any) -> str:

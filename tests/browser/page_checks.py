@@ -70,6 +70,11 @@ THIN_MARKUP = """() => {
     document.querySelector('article').normalize();
 }"""
 
+HIDDEN_COLUMNS = """() => [...document.querySelectorAll('article table')].filter(table =>
+    table.checkVisibility() && table.getBoundingClientRect().right > innerWidth + 2
+    && !table.closest('.sspalt-more:not([hidden]) + *')
+).map(table => `no hint that table "${table.rows[0].textContent.trim().slice(0, 40)}" goes on`)"""
+
 TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(
     'article, .bd-article-container')].some(box => box.scrollWidth > box.clientWidth + 1)"""
 
@@ -140,6 +145,13 @@ def inaccessible(page):
     ]
 
 
+def bad_plurals(path):
+    """Every frame of a widget is in the page, with its readout."""
+    frames = "".join(re.findall(r'(?s)"strings":.*?</script>', path.read_text("utf-8")))
+    nouns = "tests|units|failures|samples|survivors|steps|hours|months|years"
+    return [f'a widget says "{x}"' for x in re.findall(rf'[" ]1 (?:{nouns})\b', frames)]
+
+
 def too_heavy(path):
     size = len(gzip.compress(path.read_bytes(), compresslevel=6))
     return [f"page weighs {size:,} bytes compressed"] if size > MOST_BYTES else []
@@ -147,12 +159,14 @@ def too_heavy(path):
 
 def faults_of(page, path):
     """Check a page wide and light, and on a phone and dark. Its markup is left thinned."""
-    faults = too_heavy(path) + broken_formulas(page) + broken_links(page)
+    faults = too_heavy(path) + bad_plurals(path) + broken_formulas(page) + broken_links(page)
     faults += page.evaluate(CUT_LABELS) + page.evaluate(MOVE_CONTROLS)
     page.set_viewport_size(PHONE)
     set_theme(page, "dark")
     if page.evaluate(TOO_WIDE):
         faults.append("page scrolls sideways at 390 px")
+    settle(page)
+    faults += page.evaluate(HIDDEN_COLUMNS)
     page.evaluate(THIN_TABLES)
     page.evaluate(THIN_MARKUP)
     faults += inaccessible(page)

@@ -5,7 +5,7 @@ from typing import Any
 from sphinx.application import Sphinx
 
 from tools.lite import build as lite
-from tools.site import api, assets, buttons, execution, pages
+from tools.site import api, assets, buttons, execution, pages, search
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -17,6 +17,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-before-read-docs", execution.run_notebooks)
     app.connect("source-read", pages.prepare)
     app.connect("html-page-context", assets.drop_thebe, priority=900)
+    app.connect("html-page-context", search.add_scripts)
     app.connect("html-page-context", buttons.aim_colab, priority=900)
     app.connect("build-finished", buttons.write_standalone_notebooks)
     app.connect("build-finished", assets.write)

@@ -12,7 +12,7 @@ from sphinx.application import Sphinx
 
 from tools.lite.fit import form
 from tools.notebooks import tags
-from tools.site import api
+from tools.site import api, search
 from tools.site.buttons import run_button
 from tools.site.execution import insert_outputs
 
@@ -22,6 +22,8 @@ _LINK_TO_HEADING = re.compile(r"\]\(([\w./-]*)#([^)\s]+)\)")
 def prepare(app: Sphinx, docname: str, source: list[str]) -> None:
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         source[0] = site_anchors(source[0]) + api.generated(docname)
+        if docname == search.GLOSSARY:
+            source[0] = search.with_anchors(source[0])
         if docname == form.PAGE:
             app.env.note_dependency(str(form.TEMPLATE))
             source[0] = source[0].replace(form.PLACE, form.html())
