@@ -1,4 +1,4 @@
-"""A printed formula beside the derived one, and the terms in which they differ."""
+"""A formula as its paper prints it and as derived, with a box round what differs."""
 
 from collections.abc import Sequence
 from html import escape
@@ -6,87 +6,163 @@ from html import escape
 import sympy as sp
 
 from sspalt_lib.core.checks import one_of
-from sspalt_lib.core.errors import DataError
-from sspalt_lib.display.papers.formulas import line, split_sums, terms_of
-from sspalt_lib.display.papers.verdicts import Page, badge, folded, grounds_of
+from sspalt_lib.display.papers.highlighting import Piece, boxed, html_of, joined, typeset
+from sspalt_lib.display.papers.verdicts import Page, badge_of, folded
 from sspalt_lib.papers import Finding, Verdict
-from sspalt_lib.papers.judge.equations import EquationEvidence
+from sspalt_lib.papers.judge.equations import EquationEvidence, Shown
+from sspalt_lib.papers.judge.formulas import SCAN, SLIP, Form, IllustratedEvidence, resolved
+from sspalt_lib.papers.judge.verdicts import Evidence
 from sspalt_lib.symbolic.outcome import distinguished
 
-_SHORT = 120  # operations: a longer difference shows no more than the two forms do
 _MEASURED = {
-    None: "In one small test, worked exactly, the printed form is {} and the derived form {}.",
-    "constant": "In one small test, moving the parameters adds {} to the printed form and {} to "
+    None: "In one small example the printed form gives {} and the derived form {}.",
+    "constant": "In one small example, moving the parameters adds {} to the printed form and {} to "
     "the derived one.",
-    "factor": "In one small test, moving the parameters multiplies the printed form by {} and the "
-    "derived one by {}.",
+    "factor": "In one small example, moving the parameters multiplies the printed form by {} and "
+    "the derived one by {}.",
 }
 
 
 def equation(finding: Finding, part: str | None = None, *, fold: bool = False) -> Page:
-    """Show an equation as printed and as derived, and where the two part company.
+    """Show an equation as printed and as derived, with a box round what differs.
+
+    A solid box marks a slip, and a dashed one what may be a scanning error in our copy.
 
     Parameters
     ----------
     finding
         Such as ``paper["Equation 12"]``.
     part
-        Which part, if the equation was judged in parts.
+        One part of an equation that was judged in parts. By default all are shown.
     fold
         Hide it behind its label.
+
+    Returns
+    -------
+    Page
+        It displays in a notebook, and prints as the verdict.
+
+    See Also
+    --------
+    findings : List verdicts, without their formulas.
 
     Examples
     --------
     >>> equation(ss.papers.load("pandey")["Equation 2"])
-    Equation 2: reproduces. Equal to the derived form.
+    Equation 2: reproduces. Proved right.
     """
     found, label = finding.evidence, finding.label
     if part is not None:
         found, label = found.parts[one_of("part", part, found.parts)], f"{label}, {part}"
-    if not isinstance(found, EquationEvidence):
-        hint = f" Choose a part from {list(found.parts)}." if found.parts else ""
-        raise DataError(f"{label} is not a single formula.{hint}")
-    words = f"{escape(found.explanation)} <i>{escape(grounds_of(found))}</i>"
-    body = f"<p>{badge(found.verdict, bool(found.inherits))} {words}</p>"
-    body += _titled("As printed", f"{found.left} =", terms_of(found.printed))
-    body += _titled("As derived", f"{found.left} =", split_sums(terms_of(found.derived)))
-    if found.verdict != Verdict.REPRODUCES:
-        body += _difference(found)
-    box = "border-left:3px solid var(--faint,#ccc);padding-left:.8em"
+    body, box = entry(found), "border-left:3px solid var(--faint,#ccc);padding-left:.8em"
     html = folded(label, body) if fold else f'<div style="{box}"><b>{escape(label)}</b>{body}</div>'
     return Page(html, f"{label}: {found.verdict}. {found.explanation}")
 
 
-def _difference(found: EquationEvidence) -> str:
-    comparison, html = found.comparisons["printed"], ""
-    if found.amended is not None:
-        html = _changed(found.printed, found.amended)
-    if not html and not found.up_to and sp.count_ops(comparison.difference) <= _SHORT:
-        html = _titled("Printed minus derived", "", terms_of(comparison.difference))
-    elif not html and found.amended is not None:
-        html = _titled("The printed form, repaired", f"{found.left} =", terms_of(found.amended))
-    values = (
-        text.replace("-", "−").replace("*I", "i") for text in distinguished(*comparison.values)
-    )
-    numbers = _MEASURED[found.up_to].format(*values).replace("nan", "undefined")
-    return f'{html}<p style="font-size:.88em">{numbers}</p>'
+def entry(found: Evidence) -> str:
+    """Return the HTML of a verdict on an equation: its badge, its sentence and its formulas."""
+    return _Entry(found).html
 
 
-def _changed(printed: sp.Expr, amended: sp.Expr) -> str:
-    """List the terms, or else the factors, that the repair takes out and puts in."""
-    for pieces, between in ((sp.Add.make_args, "+"), (sp.Mul.make_args, r"\times ")):
-        old, new = pieces(printed), pieces(amended)
-        if set(old) & set(new):
-            kind = "terms" if between == "+" else "factors"
-            has = _titled(
-                f"The printed form has the {kind}", "", [x for x in old if x not in new], between
-            )
-            lead = "and needs" if has else f"The printed form lacks the {kind}"
-            return has + _titled(lead, "", [x for x in new if x not in old], between)
-    return ""
+class _Entry:
+    """One verdict with its parts, in which no sentence and no formula is given twice."""
+
+    def __init__(self, found: Evidence) -> None:
+        self._printed: set[bytes] = set()
+        self._shorthand: dict[str, str] = {}
+        self._letters: dict[str, str] = {}
+        self.html = self._part("", found)
+        if self._shorthand:
+            self.html += _titled("In our shorthand", list(self._shorthand.values()))
+        if self._letters:
+            key = _titled("", list(self._letters.values()))
+            self.html += folded("The paper's other letters, with any slips corrected", key)
+
+    def _part(self, name: str, found: Evidence) -> str:
+        words = found.explanation
+        for each, part in found.parts.items():
+            words = words.replace(f" {each}: {part.explanation}", "")
+        title = f"<i>{escape(name)}</i> " if name else ""
+        html = f"<p>{title}{badge_of(found)} {escape(words)}</p>"
+        formulas = ""
+        if isinstance(found, EquationEvidence | IllustratedEvidence) and found.shown:
+            formulas = self._written(found.shown, isinstance(found, EquationEvidence))
+        elif isinstance(found, EquationEvidence):
+            formulas = _term_by_term(found)
+        if formulas and isinstance(found, EquationEvidence) and found.verdict == Verdict.DIFFERS:
+            formulas += _measured(found)
+        return html + formulas + "".join(self._part(*each) for each in found.parts.items())
+
+    def _written(self, shown: Shown, derived: bool) -> str:
+        for key, texts in ((self._shorthand, shown.shorthand), (self._letters, shown.letters)):
+            key |= {text: _definition(text, "corrected", shown, boxes=False) for text in texts}
+        main = self._is_new(shown.text, shown.left)
+        new = [text for text in shown.defining if self._is_new(text)]
+
+        def lines(form: Form) -> list[str]:
+            """A line without marks is the same in both forms, so it is given once."""
+
+            def wanted(text: str) -> bool:
+                return form == "printed" or SLIP in text or SCAN in text
+
+            first = [_line(shown.left, typeset(shown.text, form, shown.latex))]
+            return first * (main and wanted(shown.text)) + [
+                _definition(text, form, shown) for text in new if wanted(text)
+            ]
+
+        printed, corrected = lines("printed"), lines("corrected")
+        if not corrected:
+            return _titled("As printed, and as derived" if derived else "As printed", printed)
+        dashes = SCAN in " ".join([shown.text, *new])
+        title = "As printed (a dashed box may be a scanning error)" if dashes else "As printed"
+        return _titled(title, printed) + _titled("As derived", corrected)
+
+    def _is_new(self, text: str, left: str = "") -> bool:
+        printed = left.encode() + b"".join(resolved(text, "printed")[0].split())
+        seen = printed in self._printed
+        self._printed.add(printed)
+        return not seen
 
 
-def _titled(title: str, left: str, terms: Sequence[sp.Expr], between: str = "+") -> str:
-    return (
-        f'<div style="font-size:.88em">{title}</div>{line(left, terms, between)}' if terms else ""
-    )
+def _definition(text: str, form: Form, shown: Shown, *, boxes: bool = True) -> str:
+    head, body = (typeset(side, form, shown.latex, boxes=boxes) for side in text.split(" = "))
+    return _line(head.latex, body)
+
+
+def _line(left: str, right: Piece) -> str:
+    """`left` may end in a relation of its own, or be empty."""
+    relation = "" if left.endswith((r"\propto", r"\to", ":")) else " ="
+    pieces = [Piece(f"{left}{relation}{{}}", 0)] * bool(left)
+    return " ".join(map(html_of, [*pieces, right]))
+
+
+def _titled(title: str, lines: Sequence[str]) -> str:
+    rows = "".join(f'<div style="margin:0 0 .5em .8em">{line}</div>' for line in lines)
+    return f'<div style="font-size:.88em">{title}</div>{rows}' if rows else ""
+
+
+def _term_by_term(found: EquationEvidence) -> str:
+    """Show a formula that was given in SymPy, with a box round each term that the other lacks."""
+    right = found.derived if found.amended is None else found.amended
+
+    def line(form: sp.Expr, other: sp.Expr) -> str:
+        pieces = []
+        for term in form.as_ordered_terms():
+            latex = sp.latex(term, ln_notation=True)
+            latex = ("{}" if latex[0] == "-" else "{}+") + latex if pieces else latex
+            same = found.verdict == Verdict.REPRODUCES or term in sp.Add.make_args(other)
+            pieces.append(boxed(Piece(latex, len(latex)), " " if same else SLIP))
+        return _line(found.left, joined(pieces))
+
+    printed, derived = line(found.printed, right), line(right, found.printed)
+    return _titled("As printed", [printed]) + _titled("As derived", [derived])
+
+
+def _measured(found: EquationEvidence) -> str:
+    """Give the numbers that disprove it, with any scanning errors mended."""
+    comparison = found.comparisons.get("mended", found.comparisons["printed"])
+    values = (x.replace("-", "−").replace("*I", "i") for x in distinguished(*comparison.values))
+    numbers = _MEASURED[found.up_to].format(*values).replace("nan", "no number")
+    if "mended" in found.comparisons:
+        numbers = numbers.replace("printed form", "printed form, with its dashed boxes mended,")
+    return f'<p style="font-size:.88em">{numbers}</p>'

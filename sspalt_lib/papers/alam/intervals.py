@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import sympy as sp
 from scipy.stats import norm
-from sympy import Sum
 
 from sspalt_lib.papers import judge
-from sspalt_lib.papers.alam.likelihood import printed_scale_score
+from sspalt_lib.papers.alam.lifetimes import PRINTED
+from sspalt_lib.papers.alam.likelihood import equation, printed_scale_score
 from sspalt_lib.papers.alam.settings import (
     PARAMETERS,
     REPLICATIONS,
@@ -17,24 +17,9 @@ from sspalt_lib.papers.alam.settings import (
     study,
     variances,
 )
-from sspalt_lib.papers.alam.symbols import (
-    BEFORE,
-    R,
-    R_end,
-    R_tau,
-    after,
-    age,
-    beta,
-    derived_log_likelihood,
-    equation,
-    i,
-    j,
-    m,
-    p,
-    tau,
-    x,
-)
+from sspalt_lib.papers.alam.symbols import R, R_end, R_tau, beta, derived_log_likelihood, i, j, m, p
 from sspalt_lib.papers.judge.agreement import STANDARD_ERRORS, Computed
+from sspalt_lib.papers.judge.limits import Wald
 from sspalt_lib.papers.paper import Checks
 
 CHECKS = Checks()
@@ -42,28 +27,24 @@ SECTION = "Information and intervals"
 LAST_FAILURE = {"PHC": m, "APHC": j}
 ENTRIES = {"pp": (p, p), "pβ": (p, beta), "ββ": (beta, beta)}
 
-psi, gap = age(x[i]), x[i] - tau
-p_hat, beta_hat, Z, v_11, v_22 = sp.symbols("phat betahat Z v_11 v_22", positive=True)
-limit = sp.Symbol("limit", real=True)
 
-
-def printed_information(entry: str, last: sp.Expr) -> sp.Expr:
+def _failure_terms(entry: str, last: sp.Expr) -> str:
     """Return the terms for failures of a printed second derivative; they are clear in our copy."""
-    total = partial(_sum_after, last)
+    late = f"i, m_u + 1, {last}"
     return {
-        "pp": Sum(6 * p**2 / x[i] ** 4, BEFORE)
-        - Sum(24 * p**2 / x[i] ** 6, BEFORE)
-        - total(16 * beta**3 * p / psi**6)
-        + total(2 / psi**2),
-        "pβ": total(4 * p * gap / psi**3)
-        - total(8 * p**2 * beta**3 / psi**6 * (3 / beta - 3 * gap / psi)),
-        "ββ": total(6 * p**2 * gap / psi**4)
-        - total(2 * p**2 * (-1 / beta**2 - 3 * gap**2 / psi**2)),
+        "pp": f"""«-Σ(i, 1, m_u, 24*p^2/x[i]^6)|Σ(i, 1, m_u, 2/p^2)»
+            + Σ(i, 1, m_u, «6*p^2/x[i]^4|2/x[i]^2»)
+            «-|+» Σ({late}, «16*β^3*p/ψ[i]^6|2/p^2») + Σ({late}, 2/ψ[i]^2)""",
+        "pβ": f"""«-Σ({late}, 8*p^2*β^3*ψ[i]^-6*[3/β - 3*(x[i] - τ)/ψ[i]]) +|-»
+            Σ({late}, 4*p*ψ[i]^-3*(x[i] - τ))""",
+        "ββ": f"""-Σ({late}, «2*p^2*|»[-(1/β^2) «-|+» 3*(x[i] - τ)^2/ψ[i]^2])
+            + Σ({late}, 6*p^2*ψ[i]^-4*(x[i] - τ)«|^2»)""",
     }[entry]
 
 
-def _sum_after(last: sp.Expr, term: sp.Expr) -> sp.Expr:
-    return Sum(term, after(last))
+def printed_information(entry: str, last: sp.Expr) -> sp.Expr:
+    """Return those terms in SymPy."""
+    return PRINTED.meaning(_failure_terms(entry, last), "printed")
 
 
 def _from_the_printed_score(entry: str, last: sp.Expr) -> tuple[list[str], sp.Expr] | None:
@@ -80,18 +61,16 @@ def _information(entry: str, rule: str) -> judge.Evidence:
     last, (first, second) = LAST_FAILURE[rule], ENTRIES[entry]
     only_failures = derived_log_likelihood(last).xreplace({R[i]: 0, R_tau: 0, R_end: 0})
     failures = equation(
-        rf"I_{{{sp.latex(first)} {sp.latex(second)}}}",
-        printed_information(entry, last),
+        rf"I_{{{sp.latex(first)} {sp.latex(second)}}} \text{{, from failures}}",
+        _failure_terms(entry, last),
         -only_failures.diff(first, second),
         last,
         inherits=_from_the_printed_score(entry, last),
+        repair="each term differentiated afresh",
+        note=f"It carries on the slips of the score{'' if entry == 'pp' else ', and adds others'}.",
     )
-    return judge.parts(
-        {"Failures": failures, "Withdrawals": judge.lost("The scan has jumbled these terms.")},
-        "The terms for failures are clear, and carry on the slips of the scores"
-        f"{'' if entry == 'pp' else ', with others of their own'}. Those for withdrawals are "
-        "jumbled in our copy.",
-    )
+    withdrawals = judge.lost("The scan has jumbled the terms for withdrawals.")
+    return judge.parts({"Failures": failures, "Withdrawals": withdrawals})
 
 
 @CHECKS.add("Equation 23", "the estimates are normal in large samples", SECTION)
@@ -103,27 +82,26 @@ def large_samples() -> judge.Evidence:
         return abs(seen.value - quantile) <= STANDARD_ERRORS * seen.error
 
     large = [Setting(1.6, 1.5, 4, 600, 400, "I", rule) for rule in RULES]
-    return judge.claim(
+    claim = judge.claim(
         [fits(s, name, q) for s in large for name in PARAMETERS.values() for q in (0.1, 0.5, 0.9)],
         ground="simulated",
         note="We compare three quantiles of each estimate with the normal law's, in tests of "
         f"{large[0].n} units with many failures in both steps.",
     )
+    notation = PRINTED.extended(latex={"normal": r"N(0, I^{-1}(p, \beta))"})
+    return notation.illustrate(claim, r"(\hat p - p, \hat\beta - \beta) \to", "normal")
 
 
 def _limits() -> judge.Evidence:
-    """A Wald limit is the value from which the estimate lies Z standard errors away."""
-    limits = {}
-    for side, sign in {"lower": -1, "upper": 1}.items():
-        [for_p] = sp.solve((limit - p_hat) / sp.sqrt(v_11) - sign * Z, limit)
-        [for_beta] = sp.solve((limit - beta_hat) / sp.sqrt(v_22) - sign * Z, limit)
-        reach = sign * Z * sp.sqrt(v_22)
-        limits[f"p, {side}"] = judge.equation("p", p_hat + sign * Z * sp.sqrt(v_11), for_p)
-        limits[f"β, {side}"] = judge.equation(
-            r"\beta", p_hat + reach, for_beta, mended=beta_hat + reach
-        )
-    note = "The limits for β are centred on the estimate of p, which may be the scan's doing."
-    return judge.parts(limits, note)
+    wald = Wald("p", "β", z=r"Z_{\alpha/2}")
+    for_p, for_beta = "pm(p_hat, z*sqrt(inverse[1, 1]))", "pm(⟨p_hat|β_hat⟩, z*sqrt(inverse[2, 2]))"
+    repair = "its centre at the estimate of β, and not of p,"
+    return judge.parts(
+        {
+            "For p": wald.notation.equation("", for_p, wald.limits("p")),
+            "For β": wald.notation.equation("", for_beta, wald.limits("β"), repair=repair),
+        }
+    )
 
 
 for number, rule in enumerate(RULES, start=24):

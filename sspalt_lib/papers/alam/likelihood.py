@@ -4,23 +4,16 @@ The two rules differ only in the number of the last failure, m under PHC and j u
 formulas for APHC inherit the slips of those for PHC.
 """
 
-from collections.abc import Callable
+from typing import Any
 
 import sympy as sp
-from sympy import Product, Sum, exp, log
 
 from sspalt_lib.papers import judge
-from sspalt_lib.papers.alam.lifetimes import F1, f1, f2
+from sspalt_lib.papers.alam.lifetimes import PRINTED
 from sspalt_lib.papers.alam.symbols import (
-    BEFORE,
-    R,
-    R_end,
-    R_tau,
     after,
-    age,
     beta,
     derived_log_likelihood,
-    equation,
     i,
     j,
     m,
@@ -29,114 +22,107 @@ from sspalt_lib.papers.alam.symbols import (
     p,
     t_0,
     tau,
-    unbracketed,
     x,
 )
 from sspalt_lib.papers.paper import Checks
 
 CHECKS = Checks()
 LIKELIHOOD, SCORES = "The likelihood", "The scores"
+_AT_THE_END = "Our copy has ψᵢ in the last term, which we read as ψ at t₀."
 
-psi, psi_0 = age(x[i]), age(t_0)
+
+def equation(
+    left: str, text: str, derived: sp.Expr, last: sp.Expr, **options: Any
+) -> judge.Evidence:
+    """Compare two formulas for a test of `last` failures."""
+    return PRINTED.extended(latex={"R_end": "R^*_j" if last == m else "R^{**}_j"}).equation(
+        left,
+        text,
+        derived,
+        given=[(x[i] > tau, after(last)), t_0 > tau],
+        where=lambda form: form.xreplace({m_a: last - m_u}),
+        **options,
+    )
 
 
-def _as_for_phc(label: str, last: sp.Expr, form: sp.Expr) -> tuple[list[str], sp.Expr] | None:
-    """`form` is the mended formula of the equation for PHC that has this label."""
-    return None if last == m else ([label], form.xreplace({m: last}))
+def _as_for_phc(label: str, last: sp.Expr, text: str) -> tuple[list[str], sp.Expr] | None:
+    """`text` is the formula for PHC that has this label."""
+    return None if last == m else ([label], PRINTED.meaning(text, "mended").xreplace({m: last}))
 
 
 def _likelihood(last: sp.Expr) -> judge.Evidence:
-    at_change, at_end = (1 - F1(tau)) ** R_tau, (1 - F1(psi_0)) ** R_end
-    early = f1(x[i]) * (1 - F1(x[i])) ** R[i]
-    late = f2(x[i]) * (1 - F1(psi)) ** R[i]
-
-    def mended(last: sp.Expr) -> sp.Expr:
-        return Product(early * at_change, BEFORE) * Product(late * at_end, after(last))
+    def printed(last: sp.Expr) -> str:
+        at_change, at_end = "[1 - F_1(τ)]^R_τ", "[1 - ⟨F_1|F_2⟩(t_0)]^R_end"
+        return f"""
+            «|{at_change}*{at_end}*»Π(i, 1, m_u, f_1(x[i])*[1 - F_1(x[i])]^R[i]«*{at_change}|»)
+            *Π(i, m_u + 1, {last},
+                ⟨f_1(x[i])|f_2(x[i])⟩*[1 - ⟨F_1(x[i])|F_2(x[i])⟩]^R[i]«*{at_end}|»)
+        """
 
     return equation(
-        "L",
-        Product(early * at_change, BEFORE) * Product(early * (1 - F1(t_0)) ** R_end, after(last)),
-        exp(derived_log_likelihood(last)),
+        r"L \propto",
+        printed(last),
+        sp.exp(derived_log_likelihood(last)),
         last,
-        mended=mended(last),
-        inherits=_as_for_phc("Equation 15", last, mended(m)),
-        corrected=Product(early, BEFORE) * at_change * Product(late, after(last)) * at_end,
-        note="The factors for τ and t₀ belong outside the products; the logarithm that follows "
-        "takes them as inside. The second product needs f₂ and F₂, which may be the scan's doing.",
+        inherits=_as_for_phc("Equation 15", last, printed(m)),
+        repair="the factors for τ and t₀ outside the products",
+        note="No bracket shows where the products end, but the logarithm that follows takes these "
+        "factors as inside. The second product needs f₂ and F₂, which may be the scan's doing.",
     )
 
 
 def _log_likelihood(last: sp.Expr) -> judge.Evidence:
-    def early_withdrawals(sign: int, repeats: sp.Expr) -> sp.Expr:
-        at_failures = Sum(R[i] * log(1 - exp(sign * (p / x[i]) ** 2)), BEFORE)
-        return at_failures + R_tau * repeats * log(1 - exp(sign * (p / tau) ** 2))
+    def printed(last: sp.Expr) -> str:
+        return f"""
+            Σ(i, 1, m_u, ln(2*p^2/x[i]^3)) - Σ(i, 1, m_u, «ln((p/x[i])^2)|(p/x[i])^2»)
+            + Σ(i, 1, m_u, R[i]*ln([1 - e^⟨((p//x[i])^2)|(-(p//x[i])^2)⟩]))
+            + R_τ«*m_u|»*ln([1 - e^⟨((p//τ)^2)|(-(p//τ)^2)⟩])
+            + Σ(i, m_u + 1, {last}, ln(2*β*p^2/ψ[i]^3)) - Σ(i, m_u + 1, {last}, (p//ψ[i])^2)
+            + Σ(i, m_u + 1, {"m" if last == m else "⟨m|j⟩"}, R[i]*ln([1 - e^(-(p//ψ[i])^2)]))
+            + «m_a*|»R_end*ln([1 - e^(-(p//ψ_0)^2)])
+        """
 
-    sound = (
-        Sum(log(2 * p**2 / x[i] ** 3), BEFORE)
-        + Sum(log(2 * beta * p**2 / psi**3), after(last))
-        - Sum((p / psi) ** 2, after(last))
-        + Sum(R[i] * log(1 - F1(psi)), after(last))
-    )
-    at_end = R_end * log(1 - F1(psi_0))
-    common = sound - Sum(log((p / x[i]) ** 2), BEFORE) + m_a * at_end
-    mended = common + early_withdrawals(-1, m_u)
     return equation(
         r"\ln L",
-        common + early_withdrawals(1, m_u),
+        printed(last),
         derived_log_likelihood(last),
         last,
-        mended=mended,
-        inherits=_as_for_phc("Equation 16", last, mended.xreplace({last: m})),
-        corrected=sound - Sum((p / x[i]) ** 2, BEFORE) + early_withdrawals(-1, 1) + at_end,
-        note="It counts the units that leave at τ and t₀ once for each failure in their step, and "
-        "has ln (p/x)² for (p/x)²; the scores inherit both. Lost minus signs may be the scan's.",
+        inherits=_as_for_phc("Equation 16", last, printed(m)),
+        repair="(p/x)² for its logarithm, and the units that leave at τ and t₀ counted once,",
+        note=f"The scores inherit both slips. {_AT_THE_END}",
     )
 
 
-def _odds(time: sp.Expr) -> sp.Expr:
-    return F1(time) / (1 - F1(time))
-
-
-def _withdrawal_score(time: sp.Expr) -> sp.Expr:
-    return _odds(time) * 2 * p / time**2
+def _score_for_scale(last: str, power: str = "") -> str:
+    """Return Equation 17 or 21. `last` ends the later sums, and `power` is on a denominator."""
+    return f"""
+        Σ(i, 1, m_u, «8*p^3/x[i]^6|2/p») - Σ(i, 1, m_u, «2*p^3/x[i]^4|2*p/x[i]^2»)
+        + Σ(i, 1, m_u,
+            R[i]*e^(-(p//x[i])^2)*(⟨(2*p//x[i])^2|2*p//x[i]^2⟩/(1 - e^(-(p//x[i])^2))))
+        + R_τ«*m_u|»*e^(-(p//τ)^2)*((2*p//τ^2)/(1 - e^(-(p//τ)^2)))
+        + Σ(i, m_u + 1, {last}, «8*β^3*p^2/ψ[i]^6|2/p») - Σ(i, m_u + 1, {last}, 2*p/ψ[i]^2)
+        + Σ(i, m_u + 1, {last},
+            e^(-(p//ψ[i])^2)*(2*p//ψ[i]^2)/[1 - e^(-(p//ψ[i])^2)]{power}*R[i])
+        + «m_a*|»R_end*(e^(-(p//ψ_0)^2)*(2*p//ψ_0^2)/[1 - e^(-(p//ψ_0)^2)])
+    """
 
 
 def printed_scale_score(last: sp.Expr, *, mended: bool = False, power: int = 1) -> sp.Expr:
     """Return Equation 17 or 21. Our copy of the latter has a denominator to the `power` 2."""
-    early = _withdrawal_score(x[i]) if mended else _odds(x[i]) * (2 * p / x[i]) ** 2
-    return (
-        Sum(8 * p**3 / x[i] ** 6, BEFORE)
-        - Sum(2 * p**3 / x[i] ** 4, BEFORE)
-        + Sum(R[i] * early, BEFORE)
-        + R_tau * m_u * _withdrawal_score(tau)
-        + Sum(8 * beta**3 * p**2 / psi**6, after(last))
-        - Sum(2 * p / psi**2, after(last))
-        + Sum(R[i] * _withdrawal_score(psi) / (1 - F1(psi)) ** (power - 1), after(last))
-        + m_a * R_end * _withdrawal_score(psi_0)
-    )
+    form = PRINTED.meaning(_score_for_scale("j", f"^{power}"), "mended" if mended else "printed")
+    return form.xreplace({j: sp.sympify(last)})
 
 
-def _scale_score(last: sp.Expr, printed: sp.Expr) -> judge.Evidence:
-    corrected = (
-        2 * last / p
-        - Sum(2 * p / x[i] ** 2, BEFORE)
-        + Sum(R[i] * _withdrawal_score(x[i]), BEFORE)
-        + R_tau * _withdrawal_score(tau)
-        - Sum(2 * p / psi**2, after(last))
-        + Sum(R[i] * _withdrawal_score(psi), after(last))
-        + R_end * _withdrawal_score(psi_0)
-    )
+def _scale_score(last: sp.Expr, printed: str) -> judge.Evidence:
     return equation(
-        r"\partial \ln L / \partial p",
+        r"\frac{\partial \ln L}{\partial p}",
         printed,
         derived_log_likelihood(last).diff(p),
         last,
-        mended=printed_scale_score(last, mended=True),
-        inherits=_as_for_phc("Equation 17", last, printed_scale_score(m, mended=True)),
-        corrected=corrected,
-        note="Three terms do not follow from the logarithms, such as 8p³/x⁶ for 2/p, and the "
-        "second derivatives build on them. The two extra multipliers remain. Other slips, such as "
-        "(2p/x)² for 2p/x², may be the scan's.",
+        inherits=_as_for_phc("Equation 17", last, _score_for_scale("m")),
+        repair="three terms differentiated afresh, such as 2/p for 8p³/x⁶, and without the two "
+        "extra multipliers,",
+        note=f"The second derivatives build on those terms. {_AT_THE_END}",
     )
 
 
@@ -152,8 +138,7 @@ def hybrid_log_likelihood() -> judge.Evidence:
 
 @CHECKS.add("Equation 17", "the score for p under PHC", SCORES)
 def hybrid_scale_score() -> judge.Evidence:
-    # In our copy the sums over the late failures end where they begin.
-    return _scale_score(m, printed_scale_score(m_u))
+    return _scale_score(m, _score_for_scale("⟨m_u|m⟩"))
 
 
 @CHECKS.add("Equation 18", "the score for β under PHC", SCORES)
@@ -173,43 +158,31 @@ def adaptive_log_likelihood() -> judge.Evidence:
 
 @CHECKS.add("Equation 21", "the score for p under APHC", SCORES)
 def adaptive_scale_score() -> judge.Evidence:
-    return _scale_score(j, printed_scale_score(j, power=2))
+    return _scale_score(j, _score_for_scale("j", "⟨^2|⟩"))
 
 
-def _withdrawals(odds: Callable[..., sp.Expr], each: sp.Expr, at_end: sp.Expr) -> sp.Expr:
-    late = Sum(each * R[i] * (x[i] - tau) * odds(x[i]) / psi**3, after(j))
-    return late + at_end * R_end * (t_0 - tau) * odds(t_0) / psi_0**3
+def _withdrawal(time: str, age: str) -> str:
+    power = f"-(⟨p//τ + β*({time} - τ)|p//{age}⟩)^2"
+    return f"(({time} - τ)*e^({power})*{age}^-3/(1 - ⟨e^(-e^({power}))|e^({power})⟩))"
 
 
-def _late_odds(time: sp.Expr) -> sp.Expr:
-    return _odds(age(time))
-
-
-_BRACKET = 1 / beta - 3 * (x[i] - tau) / psi
-_OPENING = Sum(2 * p**2 * _BRACKET, after(j))
-MENDED_ACCELERATION_SCORE = (
-    _OPENING + Sum(2 * p**2 / psi**3, after(j)) + _withdrawals(_late_odds, p**2, m_a)
-)
+_SCORE_FOR_ACCELERATION = f"""
+    Σ(i, m_u + 1, j, «2*p^2*|»[1/β - 3*(x[i] - τ)/ψ[i]])
+    + Σ(i, m_u + 1, j,
+        «|(x[i] - τ)*»⟨(2*p^2*ψ[i]^-3/(1 - e^(-(p//τ + β*(x[i] - τ))^2)))|2*p^2*ψ[i]^-3⟩)
+    «+|-» Σ(i, m_u + 1, j, «|2*»R[i]*p^2*{_withdrawal("x[i]", "ψ[i]")})
+    «+ m_a|- 2*p^2»*R_end*{_withdrawal("t_0", "ψ_0")}
+"""
+MENDED_ACCELERATION_SCORE = PRINTED.meaning(_SCORE_FOR_ACCELERATION, "mended")
 
 
 @CHECKS.add("Equation 22", "the score for β under APHC", SCORES)
 def adaptive_acceleration_score() -> judge.Evidence:
-    def scanned_odds(time: sp.Expr) -> sp.Expr:
-        chance = exp(-(unbracketed(time) ** 2))
-        return chance / (1 - exp(-chance))
-
     return equation(
-        r"\partial \ln L / \partial \beta",
-        _OPENING
-        + Sum(2 * p**2 / psi**3 / (1 - exp(-(unbracketed(x[i]) ** 2))), after(j))
-        + _withdrawals(scanned_odds, p**2, m_a),
+        r"\frac{\partial \ln L}{\partial \beta}",
+        _SCORE_FOR_ACCELERATION,
         derived_log_likelihood(j).diff(beta),
         j,
-        mended=MENDED_ACCELERATION_SCORE,
-        corrected=Sum(_BRACKET, after(j))
-        + Sum(2 * p**2 * (x[i] - tau) / psi**3, after(j))
-        + _withdrawals(_late_odds, -2 * p**2, -2 * p**2),
-        note="The first sum has an extra 2p², the second lacks x − τ, and the terms for "
-        "withdrawals lack a factor −2; the last keeps its extra multiplier. The second derivative "
-        "carries these on. The odd exponents and denominators may be the scan's.",
+        repair="a factor changed in each of its four terms",
+        note="The second derivative carries these slips on.",
     )

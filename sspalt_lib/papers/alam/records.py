@@ -4,7 +4,6 @@ A record is compared through the total time that it says the units spent on test
 symbols, so two records that differ have different totals. The samples are the engine's own runs.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -16,17 +15,18 @@ from sympy import Sum
 from sspalt_lib.censoring.replay import censor
 from sspalt_lib.papers import judge
 from sspalt_lib.papers.alam.settings import RULES
-from sspalt_lib.papers.alam.symbols import R, R_end, R_tau, i, j, m, n, t_0, tau, x
+from sspalt_lib.papers.alam.symbols import NOTATION, R, R_end, R_tau, i, j, m, m_u, n, t_0, tau, x
+from sspalt_lib.papers.judge.formulas import Notation
 from sspalt_lib.papers.paper import Checks
 
 CHECKS = Checks()
 SECTION = "The test"
 SITUATIONS = {"I": "before", "II": "at", "III": "after"}
-TOTAL = r"\text{total time on test}"
 
 UNITS, PLANNED, AT_CHANGE = 20, (1, 2, 1, 1, 1, 6), 2
 on_test = sp.Symbol("W", positive=True)
-withdrawn = sp.Symbol("R_total", integer=True)  # The printed ΣRᵢ, read as all the withdrawals made.
+withdrawn = sp.Symbol("R_total", integer=True)
+SUM_RULE = "We read ΣRᵢ as all the withdrawals made, since the paper lists the one at τ among them."
 
 
 def run(rule: str, situation: str, seed: int) -> tuple[pd.DataFrame, float, float]:
@@ -61,6 +61,7 @@ def sample(rule: str, situation: str, rng: np.random.Generator) -> dict[Any, Any
         R: PLANNED,
         n: UNITS,
         m: len(PLANNED),
+        m_u: 1,
         j: outcomes["failed"],
         R_tau: AT_CHANGE,
         withdrawn: outcomes["withdrawn"],
@@ -85,27 +86,66 @@ def known_in(rule: str, situation: str) -> dict[sp.Expr, sp.Expr]:
     return {j: m} if (rule, situation) == ("PHC", "I") else {}
 
 
-def _in(rule: str, situation: str) -> Callable[..., judge.Evidence]:
-    """In the derived form, W is the total time on test and R* is whoever has not yet left."""
+def _failures_from(first: sp.Expr, last: sp.Expr) -> sp.Expr:
+    return Sum((1 + R[i]) * x[i], (i, first, last))
+
+
+# In a record, a pair stands for the time on test of the units that it lists.
+RECORDS = NOTATION.extended(
+    {
+        "failures": _failures_from,
+        "lone_failures": lambda first, last: Sum(x[i], (i, first, last)),
+        "failure": lambda time, removed: (1 + removed) * time,
+        "leaving": lambda time, removed: removed * time,
+        "removed": withdrawn,
+    },
+    {
+        "failures": r"(x_{#1}, R_{#1}), \dots, (x_{#2}, R_{#2})",
+        "lone_failures": r"(x_{#1}, 0), \dots, (x_{#2}, 0)",
+        "failure": "(#1, #2)",
+        "leaving": "(#1, #2)",
+        "removed": r"\sum R_i",
+        "R_end": "R^*_j",
+    },
+)
+RUNS = ("failures", "lone_failures")
+_ADAPTIVE = RECORDS.extended(latex={"R_end": "R^{**}_j"})
+# What each rule's test records from the first failure after τ.
+RUNS_ON = """failures(m_u + 1, m - 1), failure(x[m], «R[m]|0»), lone_failures(m + 1, j),
+    leaving(t_0, R_end)"""
+TIED = "failures(m_u + 1, m - 1), failure(t_0, R[m])"
+CUT_SHORT = "failures(m_u + 1, j), leaving(t_0, R_end)"
+STAYING = {
+    "repair": "no withdrawal at failure m",
+    "note": "Under the paper's own plans, withdrawing Rₘ units there can leave none for the later "
+    "failures that it lists.",
+}
+
+
+def in_situation(rule: str, situation: str, notation: Notation | None = None) -> Notation:
+    """Compare formulas on tests that end in this way."""
     known = known_in(rule, situation)
-
-    def compare(left: str, printed: sp.Expr, derived: sp.Expr, **options: Any) -> judge.Evidence:
-        meanings = {on_test: derived_record(rule, situation), R_end: n - j - withdrawn}
-        return judge.equation(
-            left,
-            printed,
-            meanings.get(derived, derived),
-            at=partial(sample, rule, situation),
-            where=lambda form: form.xreplace(known),
-            **options,
-        )
-
-    return compare
+    return (notation or (RECORDS if rule == "PHC" else _ADAPTIVE)).extended(
+        at=partial(sample, rule, situation), where=lambda form: form.xreplace(known)
+    )
 
 
-def _record(last: sp.Expr) -> sp.Expr:
-    """Return the time on test of the pairs (xᵢ, Rᵢ) up to number `last`, and of (τ, R_τ)."""
-    return Sum((1 + R[i]) * x[i], (i, 1, last)) + R_tau * tau
+def judge_record(
+    rule: str, situation: str, later: str, notation: Notation | None = None, **words: str
+) -> judge.Evidence:
+    """Judge a record, of which `later` is the part after the change."""
+    printed = f"record(failures(1, m_u), leaving(τ, R_τ), {later})"
+    derived = derived_record(rule, situation)
+    return in_situation(rule, situation, notation).equation("", printed, derived, **words)
+
+
+def judge_left(
+    rule: str, situation: str, failures: str, notation: Notation | None = None, **words: str
+) -> judge.Evidence:
+    """Judge a count of the units left at the end, which takes away this number of `failures`."""
+    notation = in_situation(rule, situation, notation)
+    printed = f"n - {failures} - removed"
+    return notation.equation(notation.latex["R_end"], printed, n - j - withdrawn, **words)
 
 
 def _subject(rule: str, situation: str) -> str:
@@ -115,62 +155,52 @@ def _subject(rule: str, situation: str) -> str:
 @CHECKS.add("Equation 7", _subject("PHC", "I"), SECTION)
 def hybrid_early() -> judge.Evidence:
     note = "In Equations 7 to 14 we read the conditions' failure i as failure m, as the text does."
-    return _in("PHC", "I")(TOTAL, _record(m - 1) + (1 + R_end) * x[m], on_test, note=note)
+    return judge_record("PHC", "I", "failures(m_u + 1, m - 1), failure(x[m], R_end)", note=note)
 
 
 @CHECKS.add("Equation 8", _subject("PHC", "II"), SECTION)
 def hybrid_tied() -> judge.Evidence:
-    return _in("PHC", "II")(TOTAL, _record(m - 1) + (1 + R[m]) * t_0, on_test)
+    return judge_record("PHC", "II", TIED)
 
 
 @CHECKS.add("Equation 9", _subject("PHC", "III"), SECTION)
 def hybrid_late() -> judge.Evidence:
-    return _in("PHC", "III")(TOTAL, _record(j) + R_end * t_0, on_test)
+    return judge_record("PHC", "III", CUT_SHORT)
 
 
 @CHECKS.add("Equation 10", "the units left at the end under PHC", SECTION)
 def hybrid_survivors() -> judge.Evidence:
-    printed = n - m - withdrawn
-    lines = {f"Situation {s}": _in("PHC", s)("R^*", printed, R_end) for s in ("I", "II")}
-    lines["Situation III"] = _in("PHC", "III")("R^*", printed, R_end, mended=n - j - withdrawn)
-    return judge.parts(lines, "The last line has m where the text has j, perhaps from the scan.")
+    lines = {f"Situation {each}": judge_left("PHC", each, "m") for each in ("I", "II")}
+    lines["Situation III"] = judge_left("PHC", "III", "⟨m|j⟩", repair="j for m, as in the text,")
+    return judge.parts(lines, f"The last line has m for j, perhaps from the scan. {SUM_RULE}")
 
 
 @CHECKS.add("Equation 11", _subject("APHC", "I"), SECTION)
 def adaptive_early() -> judge.Evidence:
-    rest = Sum(x[i], (i, m + 1, j)) + R_end * t_0
-    return _in("APHC", "I")(
-        TOTAL,
-        _record(m) + rest,
-        on_test,
-        corrected=_record(m - 1) + x[m] + rest,
-        note="It withdraws Rₘ units at failure m, which under the paper's three schemes leaves "
-        "none for the later failures that it lists. Those units have to stay.",
-    )
+    return judge_record("APHC", "I", RUNS_ON, None, **STAYING)
 
 
 @CHECKS.add("Equation 12", _subject("APHC", "II"), SECTION)
 def adaptive_tied() -> judge.Evidence:
-    return _in("APHC", "II")(TOTAL, _record(m - 1) + (1 + R[m]) * t_0, on_test)
+    return judge_record("APHC", "II", TIED)
 
 
 @CHECKS.add("Equation 13", _subject("APHC", "III"), SECTION)
 def adaptive_late() -> judge.Evidence:
-    return _in("APHC", "III")(
-        TOTAL,
-        _record(j - 1) + (1 + R[j]) * x[m] + R_end * t_0,
-        on_test,
-        mended=_record(j) + R_end * t_0,
-        note="The last failure is number j, as in Equation 9, and not number m.",
-    )
+    later = "failures(m_u + 1, j - 1), failure(⟨x[m]|x[j]⟩, R[j]), leaving(t_0, R_end)"
+    return judge_record("APHC", "III", later, repair="failure j last, as in Equation 9,")
 
 
 @CHECKS.add("Equation 14", "the units left at the end under APHC", SECTION)
 def adaptive_survivors() -> judge.Evidence:
+    running_on = in_situation("APHC", "I").extended(
+        {"at_least": lambda least: sp.Max(j, least)}, {"at_least": r"#1 \text{ or more}"}
+    )
     lines = {
-        "Situation I, failures": _in("APHC", "I")("j", m, j, mended=sp.Max(j, m), given=[j >= m]),
-        "Situation I": _in("APHC", "I")("R^{**}", n - j - withdrawn, R_end),
-        "Situation II": _in("APHC", "II")("R^{**}", n - m - withdrawn, R_end),
-        "Situation III": _in("APHC", "III")("R^{**}", n - j - withdrawn, R_end),
+        "Situation I, failures": running_on.equation("j", "⟨m|at_least(m)⟩", j, given=[j >= m]),
+        "Situation I": judge_left("APHC", "I", "j"),
+        "Situation II": judge_left("APHC", "II", "m"),
+        "Situation III": judge_left("APHC", "III", "j"),
     }
-    return judge.parts(lines, "The first line has j = m for j ≥ m, perhaps from the scan.")
+    note = f"The first line has j = m for j ≥ m, perhaps from the scan. {SUM_RULE}"
+    return judge.parts(lines, note)

@@ -1,13 +1,12 @@
 """The paper's letters, the model derived in them, and small samples to compare formulas on."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from sspalt_lib.papers import judge
 from sspalt_lib.papers.alam.settings import model
+from sspalt_lib.papers.judge.formulas import Notation
 from sspalt_lib.symbolic.derivation import derive
 
 p, beta, tau, t, t_0 = sp.symbols("p beta tau t t_0", positive=True)
@@ -28,11 +27,6 @@ def after(last: sp.Expr) -> tuple[sp.Expr, ...]:
 def age(time: sp.Expr) -> sp.Expr:
     """Return the paper's ψ: the age at use stress of a unit that is past the change."""
     return tau + beta * (time - tau)
-
-
-def unbracketed(time: sp.Expr) -> sp.Expr:
-    """Return p/ψ as our copy often has it, without the brackets round ψ."""
-    return p / tau + beta * (time - tau)
 
 
 def derived_log_likelihood(last: sp.Expr) -> sp.Expr:
@@ -59,15 +53,13 @@ def sample(rng: np.random.Generator) -> dict[Any, Any]:
     return {x: times[:-1], tau: times[early - 1 : early + 1].mean(), t_0: times[-1], **counts}
 
 
-def equation(
-    left: str, printed: sp.Expr, derived: sp.Expr, last: sp.Expr, **options: Any
-) -> judge.Evidence:
-    """Compare two formulas for a test of `last` failures."""
-    given = [(x[i] > tau, after(last)), t_0 > tau]
-    where = partial(sp.Basic.xreplace, rule={m_a: last - m_u})
-    return judge.equation(left, printed, derived, at=sample, given=given, where=where, **options)
-
-
+NOTATION = Notation(
+    {"β": beta, "τ": tau, "R_τ": R_tau, "R_end": R_end}
+    | {str(letter): letter for letter in (p, t, t_0, i, j, m, n, m_u, m_a, x, R)},
+    {"t": "x", "ψ_0": r"\psi_{t_0}"},
+    ["ψ[i] = τ + β*(x[i] - τ)", "ψ_0 = τ + β*(t_0 - τ)"],
+    terms={"at": sample},
+)
 # Shorthand for the page.
 SHORT = {
     sp.Symbol("psi_i"): age(x[i]),

@@ -1,128 +1,126 @@
 """Equations 1 to 6 as printed, and the unnumbered formulas of the model."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
-from sympy import Product, Sum, log
 
 from sspalt_lib.papers import judge
 from sspalt_lib.papers.hassan.symbols import (
     DERIVED,
-    EARLY,
-    FAILED,
-    LEFT_AT_THE_END,
-    LEVELS,
-    STEPS,
-    V,
+    IN_STEP,
+    NOTATION,
     a,
     alpha,
     b,
     beta,
     d,
     derived_log_likelihood,
+    elapsed,
     i,
     j,
     k,
+    length,
     m,
-    r,
-    sample,
-    scale,
+    past,
     t,
-    t_star,
-    tau,
-    written_out,
+    wear,
 )
 from sspalt_lib.papers.paper import Checks
 
 CHECKS = Checks()
 MODEL, LIKELIHOOD = "The model", "The likelihood"
-EVERY_STEP = "It counts each failure and withdrawal in all k steps, and not just in its own."
+LEFT = "(N - m - Σ(i, 1, s, r[i]))"
+# The weight that the paper leaves out of every sum over the steps.
+OWN_STEP = "«|d[i, j]*»"
+COUNTED_ONCE = "each unit counted only in the step where it left"
+WEIGHTS = "Our dᵢⱼ is 1 if failure i came in step j, and 0 if not."
 
 LOG_LIKELIHOOD = derived_log_likelihood()
 
-equation = partial(judge.equation, at=sample, where=written_out)
-proportional = partial(equation, parameters=[a, b, alpha], note=EVERY_STEP)
+equation = NOTATION.equation
+proportional = partial(equation, parameters=[a, b, alpha], repair=COUNTED_ONCE)
 
 
-def density(time: sp.Expr, size: sp.Expr) -> sp.Expr:
-    return alpha * size**alpha * (time + size) ** -(alpha + 1)
+_SURVIVING = sp.Symbol("S", positive=True)
 
 
-def survival(time: sp.Expr, size: sp.Expr) -> sp.Expr:
-    return size**alpha * (time + size) ** -alpha
+def _in_some_step(rng: np.random.Generator) -> dict[Any, Any]:
+    return {j: rng.integers(2, 6), beta: rng.uniform(1, 3, 6), length: rng.uniform(0.3, 1, 6)}
 
 
-def start(step: int) -> sp.Expr:
-    return tau[step - 1] if step > 1 else sp.S.Zero
+def _change(step: sp.Expr) -> sp.Expr:
+    return sp.Sum(length[past], (past, 1, step))
 
 
-def u(step: int) -> sp.Expr:
-    """Return the time at the next stress that would wear a unit as much as the steps so far."""
-    if not step:
-        return sp.S.Zero
-    return beta[step + 1] / beta[step] * (tau[step] - start(step) + u(step - 1))
-
-
-def in_step(
-    step: int, left: str, printed: sp.Expr, derived: sp.Expr, **options: Any
-) -> judge.Evidence:
-    """Compare two formulas for a time t in one step of three."""
-
-    def at(rng: np.random.Generator) -> dict[Any, Any]:
-        point = sample(rng, STEPS)
-        return point | {t: [0, *point[tau]][step - 1] + rng.uniform(0.1, 0.4)}
-
-    return equation(
-        left, printed, derived, at=at, given=[tau[2] > tau[1], t > start(step)], **options
-    )
-
-
-def step_by_step(
-    left: str, printed: Callable[[int], sp.Expr], derived: Callable[[int], sp.Expr]
-) -> judge.Evidence:
-    steps = range(1, STEPS + 1)
-    return judge.parts({f"Step {n}": in_step(n, left, printed(n), derived(n)) for n in steps})
+# A time t in any step j. A shift u has the meaning that the paper gives it in words: the time at
+# the next stress that would wear a unit as much as the steps so far.
+ANY_STEP = NOTATION.extended(
+    {
+        "τ": _change,
+        "t": _change(j - 1) + elapsed,
+        "u": lambda step: beta[step + 1] * wear(step),
+        "U": 1 - _SURVIVING,
+    },
+    at=_in_some_step,
+    where=sp.sympify,
+    given=[j >= 1],
+)
 
 
 @CHECKS.add("Equation 1", "the Lomax density", MODEL)
 def lomax_density() -> judge.Evidence:
-    return equation("f(t)", density(t, beta[1]), DERIVED.density(1))
+    plain = NOTATION.extended({"β": beta[1]})
+    return plain.equation("f(t)", "α*β^α*(t + β)^-(α + 1)", DERIVED.density(1))
 
 
 @CHECKS.add("Equation 2", "the Lomax distribution function", MODEL)
 def lomax_distribution() -> judge.Evidence:
-    return equation("F(t)", 1 - survival(t, beta[1]), 1 - DERIVED.survival(1))
+    plain = NOTATION.extended({"β": beta[1]})
+    return plain.equation("F(t)", "1 - β^α*(t + β)^-α", 1 - DERIVED.survival(1))
 
 
 @CHECKS.add("Equation for G", "the distribution function on test, with the shifts u", MODEL)
 def distribution_on_test() -> judge.Evidence:
-    return step_by_step(
-        "G",
-        lambda step: 1 - survival(t - start(step) + u(step - 1), beta[step]),
-        lambda step: 1 - DERIVED.survival(step),
+    shift = "β[j + 1]/β[j]*(τ[j] - τ[j - 1] + u[j - 1])"
+    printed = "1 - β[j]^α*[(t - τ[j - 1] + u[j - 1]) + β[j]]^-α"
+    return judge.parts(
+        {
+            "The shifts": ANY_STEP.equation("u_j", shift, beta[j + 1] * wear(j)),
+            "In step j": ANY_STEP.equation("G(t)", printed, 1 - IN_STEP.survival),
+        },
+        "The proof holds in every step, however many there are.",
     )
 
 
 @CHECKS.add("Equation for g", "the density on test", MODEL)
 def density_on_test() -> judge.Evidence:
-    return step_by_step(
-        "g", lambda step: density(t - start(step) + u(step - 1), beta[step]), DERIVED.density
-    )
+    printed = "α*β[j]^α*[(t - τ[j - 1] + u[j - 1]) + β[j]]^-(α + 1)"
+    note = "The proof holds in every step j, however many there are."
+    return ANY_STEP.equation("g(t)", printed, IN_STEP.density, note=note)
 
 
 @CHECKS.add("Equation for T", "a simulated life, from a uniform number U", MODEL)
 def inversion() -> judge.Evidence:
-    def life(step: int, power: sp.Expr) -> sp.Expr:
-        size = beta[step]
-        return size * DERIVED.survival(step) ** power - size - u(step - 1) + start(step)
-
-    note = "The exponent of the first step reads 1/α in our copy, and those of the others −1/α."
-    first = in_step(1, "T", life(1, 1 / alpha), t, mended=life(1, -1 / alpha))
-    later = {f"Step {step}": in_step(step, "T", life(step, -1 / alpha), t) for step in (2, 3)}
-    return judge.parts({"Step 1": first} | later, note)
+    first = NOTATION.extended({"U": 1 - DERIVED.survival(1)})
+    later = "β[j]*(1 - U)^(-1//α) - β[j] - u[j - 1] + τ[j - 1]"
+    return judge.parts(
+        {
+            "Step 1": first.equation(
+                "T",
+                "β[1]*(1 - U)^⟨(1//α)|(-1//α)⟩ - β[1]",
+                t,
+                repair="the power −1/α of the later steps",
+            ),
+            "A later step j": ANY_STEP.equation(
+                "T",
+                later,
+                _SURVIVING,
+                through=lambda life: IN_STEP.survival.xreplace({elapsed: life - _change(j - 1)}),
+            ),
+        }
+    )
 
 
 @CHECKS.add("Equation 3", "the likelihood for any distribution", LIKELIHOOD)
@@ -130,83 +128,48 @@ def general_likelihood() -> judge.Evidence:
     return judge.lost("Only the limits of its products survive in our copy.")
 
 
-def equation_4(weight: sp.Expr = sp.S.One) -> sp.Expr:
-    """Return the printed likelihood, or with the weights d, its correction."""
-    failures = Product((density(t_star[i, j], beta[j]) / alpha) ** weight, FAILED, LEVELS)
-    return (
-        alpha ** (m * k if weight == 1 else m)
-        * failures
-        * Product(survival(t_star[i, j], beta[j]) ** (r[i] * weight), EARLY, LEVELS)
-        * survival(t_star[m, k], beta[k]) ** LEFT_AT_THE_END
-    )
-
-
 @CHECKS.add("Equation 4", "the likelihood", LIKELIHOOD)
 def likelihood() -> judge.Evidence:
-    derived = sp.exp(LOG_LIKELIHOOD)
-    return proportional("L", equation_4(), derived, up_to="factor", corrected=equation_4(d[i, j]))
+    printed = f"""«|α^m*»Π(j, 1, k,
+        Π(i, 1, m, [«α*|»β[j]^α*(clock[i, j] + β[j])^-(α + 1)]«|^d[i, j]»)
+        *Π(i, 1, s, [β[j]^α*(clock[i, j] + β[j])^-α]^({OWN_STEP}r[i])))
+        *[β[k]^α*(clock_m + β[k])^-α]^{LEFT}"""
+    note = f"As printed, it counts each failure and withdrawal in all k steps. {WEIGHTS}"
+    return proportional(r"L \propto", printed, sp.exp(LOG_LIKELIHOOD), up_to="factor", note=note)
 
 
-def time_terms(size: Callable[[sp.Expr], sp.Expr], weight: sp.Expr = sp.S.One) -> sp.Expr:
-    """Return the terms in log(t* + β), which Equations 5 and 6 share."""
-    logarithm = weight * log(t_star[i, j] + size(j))
-    return (
-        -(alpha + 1) * Sum(logarithm, FAILED, LEVELS)
-        - alpha * Sum(r[i] * logarithm, EARLY, LEVELS)
-        - alpha * LEFT_AT_THE_END * log(t_star[m, k] + size(k))
-    )
+def over_failures(term: str, weight: str = OWN_STEP) -> str:
+    return f"Σ(j, 1, k, Σ(i, 1, m, {weight}{term}))"
 
 
-def counted_once(size: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
-    """Return the printed log-likelihood with each unit kept to the step in which it left."""
-    return (
-        m * log(alpha)
-        + alpha * Sum(d[i, j] * log(size(j)), FAILED, LEVELS)
-        + alpha * Sum(d[i, j] * r[i] * log(size(j)), EARLY, LEVELS)
-        + alpha * LEFT_AT_THE_END * log(size(k))
-        + time_terms(size, d[i, j])
-    )
+def over_withdrawals(term: str, weight: str = OWN_STEP) -> str:
+    return f"Σ(j, 1, k, Σ(i, 1, s, {weight}r[i]{term and '*'}{term}))"
 
 
 # The derived form with the slip of Equation 4: every weight is 1, so α comes mk times.
-IN_EVERY_STEP = ["Equation 4"], LOG_LIKELIHOOD.xreplace({d[i, j]: 1}) + m * (k - 1) * log(alpha)
+_ALL_STEPS = LOG_LIKELIHOOD.xreplace({d[i, j]: 1}) + m * (k - 1) * sp.log(alpha)
+_INHERITED = {"up_to": "constant", "inherits": (["Equation 4"], _ALL_STEPS), "note": WEIGHTS}
 
-EQUATION_6 = (
-    m * k * log(alpha)
-    + m * alpha * (k * a + Sum(b * V[j], LEVELS))
-    + alpha * Sum(r[i] * (a + b * V[j]), EARLY, LEVELS)
-    + alpha * LEFT_AT_THE_END * (a + b * V[k])
-    + time_terms(scale)
-)
+LOG_TIME, LAST_LOG_TIME = "log(clock[i, j] + e^(a + b*V[j]))", "log(clock_m + e^(a + b*V[k]))"
+_IN_A_AND_B = f"""
+    m«*k|»*log(α) + α*«m*(k*a + Σ(j, 1, k, b*V[j]))|Σ(j, 1, k, failures[j]*(a + b*V[j]))»
+    - (α + 1)*{over_failures(LOG_TIME)} + α*{over_withdrawals("(a + b*V[j])")}
+    - α*{over_withdrawals(LOG_TIME)} - α*{LEFT}*{LAST_LOG_TIME} + α*{LEFT}*(a + b*V[k])
+"""
+EQUATION_6 = NOTATION.meaning(_IN_A_AND_B, "printed")
 
 
 @CHECKS.add("Equation 5", "the log-likelihood", LIKELIHOOD)
 def log_likelihood() -> judge.Evidence:
-    printed = (
-        m * k * log(alpha)
-        + m * alpha * Sum(log(beta[j]), LEVELS)
-        + alpha * Sum(r[i] * log(beta[j]), EARLY, LEVELS)
-        + alpha * LEFT_AT_THE_END * log(beta[k])
-        + time_terms(lambda step: beta[step])
-    )
-    corrected = counted_once(lambda step: beta[step])
-    return proportional(
-        r"\ell",
-        printed,
-        LOG_LIKELIHOOD,
-        up_to="constant",
-        corrected=corrected,
-        inherits=IN_EVERY_STEP,
-    )
+    each = "log(clock[i, j] + β[j])"
+    printed = f"""
+        m«*k|»*log(α) + «m*|»α*Σ(j, 1, k, «|failures[j]*»log(β[j]))
+        - (α + 1)*{over_failures(each)} + α*{over_withdrawals("log(β[j])")}
+        - α*{over_withdrawals(each)} - α*{LEFT}*log(clock_m + β[k]) + α*{LEFT}*log(β[k])
+    """
+    return proportional(r"\log L", printed, LOG_LIKELIHOOD, **_INHERITED)
 
 
 @CHECKS.add("Equation 6", "the log-likelihood in a, b and α", LIKELIHOOD)
 def log_linear_likelihood() -> judge.Evidence:
-    return proportional(
-        r"\ell",
-        EQUATION_6,
-        LOG_LIKELIHOOD,
-        up_to="constant",
-        corrected=counted_once(scale),
-        inherits=IN_EVERY_STEP,
-    )
+    return proportional(r"\log L", _IN_A_AND_B, LOG_LIKELIHOOD, **_INHERITED)

@@ -1,12 +1,13 @@
 """The paper's letters, the model derived in them, and samples on which to compare formulas."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from sspalt_lib.distributions.families import Lomax
 from sspalt_lib.papers.hassan.settings import Setting
+from sspalt_lib.papers.judge.formulas import Notation
 from sspalt_lib.symbolic.derivation import derive
 
 a, b = sp.symbols("a b", real=True)
@@ -30,6 +31,7 @@ time, _failed, _withdrawn = (
 start, length = (sp.IndexedBase(name, nonnegative=True) for name in ("start", "length"))
 
 past = sp.Symbol("l", integer=True)
+elapsed = sp.Symbol("x", positive=True)  # The time since step j began.
 
 LEVELS, FAILED, EARLY = (j, 1, k), (i, 1, m), (i, 1, s)
 LEFT_AT_THE_END = N - m - sp.Sum(r[i], EARLY)
@@ -38,6 +40,27 @@ LEFT_AT_THE_END = N - m - sp.Sum(r[i], EARLY)
 def scale(step: sp.Expr | int) -> sp.Expr:
     """Return β at a stress level."""
     return sp.exp(a + b * V[step])
+
+
+def wear(steps: sp.Expr) -> sp.Expr:
+    """Return the exposure in the first `steps`: each step's length, in units of its scale."""
+    return sp.Sum(length[past] / beta[past], (past, 1, steps))
+
+
+class Life(NamedTuple):
+    survival: sp.Expr
+    density: sp.Expr
+
+
+def _in_step() -> Life:
+    """Under cumulative exposure, a life ends when its exposure reaches a life of scale 1."""
+    standard = derive(Lomax(), {"shape": alpha, "scale": 1, "time": t})
+    exposure = {t: wear(j - 1) + elapsed / beta[j]}
+    density = standard.density().xreplace(exposure) / beta[j]
+    return Life(standard.survival().xreplace(exposure), density)
+
+
+IN_STEP = _in_step()
 
 
 def with_moving_clocks(expression: sp.Expr) -> sp.Expr:
@@ -106,5 +129,18 @@ def sample(rng: np.random.Generator, steps: int | None = None) -> dict[Any, Any]
     }
 
 
+NOTATION = Notation(
+    {"α": alpha, "β": beta, "clock": t_star, "clock_m": t_star[m, k]}
+    | {"moving": lambda *place: with_moving_clocks(t_star[place])}
+    | {str(letter): letter for letter in (a, b, t, i, j, k, m, s, N, V, r, d)},
+    {"clock": "t^*", "moving": "t^*", "clock_m": "t^*_m", "rate": "t'", "failures": "m"},
+    shorthand=[
+        "failures[j] = Σ(i, 1, m, d[i, j])",
+        "rate[i, j] = diff(moving[i, j], b)",
+        """q[i, j] = diff(moving[i, j], b, b)*(clock[i, j] + e^(a + b*V[j]))
+        - rate[i, j]*(rate[i, j] + 2*V[j]*e^(a + b*V[j]))""",
+    ],
+    terms={"at": sample, "where": written_out},
+)
 # Shorthand for the page.
 SHORT = {sp.Symbol(f"beta_{step}"): scale(step) for step in (j, k)}

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
-from sspalt_lib.papers.judge.comparison import Comparison, Sampler, Slack, Terms
+from sspalt_lib.papers.judge.comparison import SAMPLES, Comparison, Sampler, Slack, Terms
 from sspalt_lib.papers.judge.verdicts import Evidence, Verdict, sentences
 
 SLIP_RULE = (
@@ -15,6 +15,17 @@ SLIP_RULE = (
     "derivation gives exactly what is printed. An equation that only uses a letter, defined "
     "wrongly elsewhere, is given the letter's right meaning."
 )
+
+
+class Shown(NamedTuple):
+    """The text from which a formula was read, and its definitions. `Notation` describes them."""
+
+    left: str
+    text: str
+    defining: Sequence[str]
+    letters: Sequence[str]
+    shorthand: Sequence[str]
+    latex: Mapping[str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +38,7 @@ class EquationEvidence(Evidence):
     amended: sp.Expr | None
     comparisons: Mapping[str, Comparison]
     up_to: Slack
+    shown: Shown | None = None
 
 
 def equation(
@@ -42,6 +54,7 @@ def equation(
     mended: sp.Expr | None = None,
     corrected: sp.Expr | None = None,
     inherits: tuple[Sequence[str], sp.Expr] | None = None,
+    repair: str = "",
     note: str = "",
 ) -> EquationEvidence:
     """Prove or disprove that a printed formula is the derived one.
@@ -68,11 +81,15 @@ def equation(
         The printed form with a suspected scanning slip repaired. If only this form agrees, the
         verdict is "unreadable": the fault may not be the authors'.
     corrected
-        The printed form with the authors' slip repaired. It must agree, which shows that `note`
+        The printed form with the authors' slip repaired. It must agree, which shows that `repair`
         names the whole cause of the difference.
     inherits
         The labels of earlier equations, and what this one would be with just their slips. The
         printed form, once mended, must be equal to that.
+    repair
+        What puts it right, to follow the word "With": "−xᵢ for −ε".
+    note
+        Sentences to follow the verdict.
     """
     if bool(up_to) != bool(parameters):
         raise ValueError("`up_to` and `parameters` go together.")
@@ -83,15 +100,11 @@ def equation(
     if corrected is not None and not found["corrected"].agrees:
         raise ValueError(f"The corrected form of {left} is not the derived one either.")
     if found["printed"].agrees:
-        slack = f", up to a {up_to}" if up_to else ""
-        verdict, outcome = Verdict.REPRODUCES, f"Equal to the derived form{slack}."
-    elif mended is None:
-        verdict, outcome = Verdict.DIFFERS, "" if note else "Not equal to the derived form."
-    elif found["mended"].agrees:
+        verdict = Verdict.REPRODUCES
+    elif mended is not None and found["mended"].agrees:
         verdict = Verdict.UNREADABLE
-        outcome = "Right once a slip, perhaps the scanner's, is mended."
     else:
-        verdict, outcome = Verdict.DIFFERS, "Differs even with likely scanning slips mended."
+        verdict = Verdict.DIFFERS
     sources: Sequence[str] = ()
     if inherits is not None and verdict == Verdict.DIFFERS:
         sources, carried = inherits
@@ -100,7 +113,7 @@ def equation(
             raise ValueError(f"{left} has a slip that is not in {' or '.join(sources)}.")
     return EquationEvidence(
         verdict,
-        sentences(outcome, note),
+        sentences(_in_words(verdict, found, sources, repair, up_to), note),
         left,
         printed,
         derived,
@@ -110,3 +123,35 @@ def equation(
         grounds=tuple(comparison.ground for comparison in found.values()),
         inherits=tuple(sources),
     )
+
+
+def _in_words(
+    verdict: Verdict,
+    found: Mapping[str, Comparison],
+    sources: Sequence[str],
+    repair: str,
+    up_to: Slack,
+) -> str:
+    """Say what is wrong, what puts it right, and whether that was proved."""
+
+    def right(form: str) -> str:
+        slack = f", up to a {up_to}" if up_to else ""
+        if found[form].ground == "proved":
+            return f"proved right{slack}."
+        return f"right to 12 digits in {SAMPLES} numerical checks{slack}, though not proved."
+
+    if verdict == Verdict.REPRODUCES:
+        return right("printed").capitalize()
+    if verdict == Verdict.UNREADABLE:
+        lead = f"With {repair}" if repair else "With those mended"
+        return f"Wrong in our copy, perhaps through scanning errors. {lead} it is {right('mended')}"
+    wrong = "Wrong as printed"
+    if found.get("mended", found["printed"]).ground == "numerical":
+        wrong += ", by a numerical check"
+    if "mended" in found:
+        wrong += ", even allowing for scanning errors"
+    if sources:
+        wrong += f". The fault is inherited from {' and '.join(sources)}"
+    if "corrected" not in found:
+        return f"{wrong}."
+    return f"{wrong}. {f'With {repair}' if repair else 'Once corrected'} it is {right('corrected')}"

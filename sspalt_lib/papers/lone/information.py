@@ -4,30 +4,22 @@ from functools import cache, partial
 
 import numpy as np
 import pandas as pd
-import sympy as sp
 from scipy.stats import norm
-from sympy import Sum, log
 
 from sspalt_lib.fitting.fit import fit
 from sspalt_lib.papers import judge
-from sspalt_lib.papers.lone.likelihood import A, B, equation, r, since_change
+from sspalt_lib.papers.judge.limits import Wald
+from sspalt_lib.papers.lone.likelihood import equation
 from sspalt_lib.papers.lone.settings import NAMES, SETTINGS, TRUTH
 from sspalt_lib.papers.lone.symbols import (
-    AFTER,
-    BEFORE,
-    R,
     R_star,
     R_tau,
-    T,
+    all_causes,
     alpha,
     beta,
-    i,
-    j,
+    for_cause_k,
     lam,
-    log_likelihood,
-    n_u,
-    t,
-    tau,
+    one_cause,
 )
 from sspalt_lib.papers.paper import Checks
 from sspalt_lib.simulation.samples import simulate
@@ -35,75 +27,68 @@ from sspalt_lib.simulation.samples import simulate
 CHECKS = Checks()
 SECTION = "The intervals"
 
-# The entries are printed for a general cause k, and compared at k = 1.
 a, b = alpha[1], beta[1]
-
-
-def _entry(
-    pair: tuple[sp.Symbol, sp.Symbol],
-    printed: sp.Expr,
-    corrected: sp.Expr | None,
-    note: str,
-    inherits: tuple[list[str], sp.Expr] | None = None,
-) -> judge.Evidence:
-    left, derived = f"I_{{{' '.join(map(sp.latex, pair))}}}", -log_likelihood().diff(*pair)
-    return equation(left, printed, derived, corrected=corrected, inherits=inherits, note=note)
 
 
 @CHECKS.add("Equation for I_λλ", "the information on λ", SECTION)
 def acceleration() -> judge.Evidence:
-    return _entry((lam, lam), (j - n_u) / lam**2, None, "The entry for λ and αₖ is not printed.")
+    derived = -all_causes(counted=True).diff(lam, lam)
+    note = "The entry for λ and αₖ is not printed."
+    return equation(r"I_{\lambda \lambda}", "(j - n_u)/λ^2", derived, note=note)
 
 
 @CHECKS.add("Equation for I_λβ", "the information shared by λ and βₖ", SECTION)
 def acceleration_and_shape() -> judge.Evidence:
-    failures = Sum((1 + R[i]) * (t[i] ** b * log(t[i]) - tau**b * log(tau)), AFTER)
-    first = a**-b * (failures + R_star * (T**b * log(T) - tau**b * log(tau)))
-    second = a**-b * since_change(1)
-    note = "The second bracket lacks a factor ln αₖ."
-    return _entry((lam, b), first - second, first - second * log(a), note)
+    printed = """
+        α[k]^-β[k]*[Σ(i, n_u + 1, j, (1 + R[i])*(t[i]^β[k]*ln(t[i]) - τ^β[k]*ln(τ)))
+            + R_end*(T^β[k]*ln(T) - τ^β[k]*ln(τ))]
+        - α[k]^-β[k]«|*ln(α[k])»*[Σ(i, n_u + 1, j, (1 + R[i])*(t[i]^β[k] - τ^β[k]))
+            + R_end*(T^β[k] - τ^β[k])]
+    """
+    derived = for_cause_k(-one_cause().diff(lam, b))
+    repair = "a factor ln αₖ on the second bracket"
+    return equation(r"I_{\lambda \beta_k}", printed, derived, repair=repair)
 
 
 @CHECKS.add("Equation for I_ββ", "the information on βₖ", SECTION)
 def shape() -> judge.Evidence:
-    def curve(time: sp.Expr) -> sp.Expr:
-        return time**b * (log(time) - log(a)) ** 2
-
-    def printed(at_change: sp.Expr) -> sp.Expr:
-        return (
-            r(1) / b**2
-            + a**-b * (Sum((1 + R[i]) * curve(t[i]), BEFORE) + at_change * curve(tau))
-            + a**-b * Sum((1 + R[i]) * ((1 - lam) * curve(tau) + lam * curve(t[i])), AFTER)
-            + a**-b * R_star * ((1 - lam) * curve(tau) + lam * curve(T))
-        )
-
-    note = "As in B₁ₖ, the first R* should be the number withdrawn at τ."
-    return _entry(
-        (b, b),
-        printed(R_star),
-        printed(R_tau),
-        note,
-        (["Equation 8"], -log_likelihood().diff(b, b).xreplace({R_tau: R_star})),
+    printed = """
+        r[k]*β[k]^-2 + α[k]^-β[k]*[Σ(i, 1, n_u, (1 + R[i])*t[i]^β[k]*(ln(t[i]) - ln(α[k]))^2)
+            + «R_end|R_τ»*τ^β[k]*(ln(τ) - ln(α[k]))^2]
+        + [Σ(i, n_u + 1, j, (1 + R[i])*((1 - λ)*(ln(τ) - ln(α[k]))^2*τ^β[k]
+            + λ*t[i]^β[k]*(ln(t[i]) - ln(α[k]))^2))]*α[k]^-β[k]
+        + α[k]^-β[k]*R_end*[(1 - λ)*(ln(τ) - ln(α[k]))^2*τ^β[k] + λ*(ln(T) - ln(α[k]))^2*T^β[k]]
+    """
+    derived = for_cause_k(-one_cause().diff(b, b))
+    return equation(
+        r"I_{\beta_k \beta_k}",
+        printed,
+        derived,
+        inherits=(["Equation 8"], derived.xreplace({R_tau: R_star})),
+        repair="the number withdrawn at τ in place of the first R*",
     )
 
 
 @CHECKS.add("Equation for I_βα", "the information shared by βₖ and αₖ", SECTION)
 def shape_and_scale() -> judge.Evidence:
-    printed = r(1) / a + (A(1) * log(a) - B(1)) * b * a ** -(b + 1)
-    note = "The term −(A₁ₖ + A₂ₖ)/αₖ^(βₖ + 1) is missing."
-    return _entry((b, a), printed, printed - A(1) * a ** -(b + 1), note)
+    printed = """
+        r[k]*α[k]^-1 + [(A_1[k] + A_2[k])*ln(α[k]) - (B_1[k] + B_2[k])]*β[k]*α[k]^-(β[k] + 1)
+        «|- (A_1[k] + A_2[k])*α[k]^-(β[k] + 1)»
+    """
+    derived = for_cause_k(-one_cause().diff(b, a))
+    repair = "one more term, from the factor βₖ in the score for αₖ,"
+    return equation(r"I_{\beta_k \alpha_k}", printed, derived, repair=repair)
 
 
 @CHECKS.add("Equation for I_αα", "the information on αₖ", SECTION)
 def scale() -> judge.Evidence:
-    printed = -r(1) / a**2 + (1 + b) * a ** -(b + 2) * A(1)
-    note = "It lacks the factor βₖ that was cancelled in Equation 9."
-    return _entry(
-        (a, a),
-        printed,
-        b * printed,
-        note,
-        (["Equation 9"], -(log_likelihood().diff(a) / b).diff(a)),
+    derived = -one_cause().diff(a, a)
+    return equation(
+        r"I_{\alpha_k \alpha_k}",
+        "-«|β[k]*»r[k]*α[k]^-2 + «|β[k]*»(1 + β[k])*α[k]^-(β[k] + 2)*(A_1[k] + A_2[k])",
+        for_cause_k(derived),
+        inherits=(["Equation 9"], for_cause_k(derived / b)),
+        repair="the factor βₖ that was cancelled there",
     )
 
 
@@ -128,32 +113,23 @@ def _interval_lengths() -> pd.DataFrame:
     return pd.DataFrame({"printed": printed, "wald": limits["upper"] - limits["lower"]})
 
 
-def _interval(letter: str, pair: tuple[str, str]) -> judge.Evidence:
-    """Compare the half-lengths for two parameters, the fewest that show the whole difference."""
-    own, other = (sp.Symbol(f"I_{{{name} {name}}}", positive=True) for name in pair)
-    shared, z = sp.Symbol("I_{{{} {}}}".format(*pair), real=True), sp.Symbol("z", positive=True)
-    covariance = sp.Matrix([[own, shared], [shared, other]]).inv()
-    printed, wald = _interval_lengths().loc[NAMES[letter]]
-    note = (
-        "It has the information where the inverse of the information matrix belongs. In one test "
-        f"of 100 units the interval for {letter} is then {printed:.1f} long, not {wald:.1f}."
-    )
-    return judge.equation(
-        r"\text{half-length}",
-        z * sp.sqrt(own),
-        z * sp.sqrt(covariance[0, 0]),
-        at=lambda rng: {shared: rng.uniform(-0.4, 0.4)},
-        inherits=None if letter == "λ" else (["Equation 13"], z * sp.sqrt(covariance.inv()[0, 0])),
-        note=note,
+def _interval(place: int, example: str) -> judge.Evidence:
+    """Compare the limits for λ, βₖ or αₖ, in a model that has those three parameters."""
+    wald = Wald("λ", "β", "α", z=r"Z_{\gamma/2}", β_hat=r"\hat\beta_k", α_hat=r"\hat\alpha_k")
+    letter, entry = list(wald.estimates)[place - 1], f"[{place}, {place}]"
+    printed, ours = _interval_lengths().loc[NAMES[example]]
+    text = f"pm({letter}_hat, z*sqrt(«I{entry}|inverse{entry}»))"
+    return wald.notation.equation(
+        "",
+        text,
+        wald.limits(letter),
+        inherits=None if place == 1 else (["Equation 13"], wald.notation.meaning(text, "printed")),
+        repair="the inverse of the information matrix in place of the matrix",
+        note=f"The proof and the subscripts are for one cause. In one test of 100 units the "
+        f"printed interval for {example} is {printed:.1f} long, and the right one {ours:.1f}.",
     )
 
 
-CHECKS.add("Equation 13", "the interval for λ", SECTION)(
-    partial(_interval, "λ", (r"\lambda", r"\beta"))
-)
-CHECKS.add("Equation 14", "the interval for βₖ", SECTION)(
-    partial(_interval, "β₁", (r"\beta", r"\alpha"))
-)
-CHECKS.add("Equation 15", "the interval for αₖ", SECTION)(
-    partial(_interval, "α₁", (r"\alpha", r"\beta"))
-)
+CHECKS.add("Equation 13", "the interval for λ", SECTION)(partial(_interval, 1, "λ"))
+CHECKS.add("Equation 14", "the interval for βₖ", SECTION)(partial(_interval, 2, "β₁"))
+CHECKS.add("Equation 15", "the interval for αₖ", SECTION)(partial(_interval, 3, "α₁"))

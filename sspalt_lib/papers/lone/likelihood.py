@@ -1,13 +1,10 @@
-"""Equations 1 to 10 as printed: the model, its likelihood and its scores.
+"""Equations 1 to 10 as printed: the model, its likelihood and its scores, for p causes.
 
-Equations that only use the letters A₂ₖ and B₁ₖ are given their right meanings. A formula for a
-general cause k is compared at k = 1.
+Equations that only use the letters A₂ₖ and B₁ₖ are given their right meanings.
 """
 
-from functools import partial
-
 import sympy as sp
-from sympy import Product, Sum, exp, log
+from sympy import Sum, exp, log
 
 from sspalt_lib.papers import judge
 from sspalt_lib.papers.lone.settings import CAUSES
@@ -15,23 +12,20 @@ from sspalt_lib.papers.lone.symbols import (
     AFTER,
     BEFORE,
     EVERY,
-    PARAMETERS,
+    EVERY_CAUSE,
+    NOTATION,
     R,
     R_star,
-    R_tau,
-    T,
+    all_causes,
     alpha,
     beta,
-    c,
     derived,
+    for_cause,
+    for_cause_k,
     i,
-    j,
     lam,
-    log_likelihood,
-    n_u,
-    one_cause_each,
+    one_cause,
     q,
-    sample,
     t,
     tau,
     x,
@@ -43,84 +37,76 @@ SECTION = "The printed equations"
 
 Range = tuple[sp.Symbol, sp.Expr | int, sp.Expr]
 
-equation = partial(judge.equation, at=sample, where=one_cause_each)
+HAZARD = "β[k]*α[k]^-1*(x//α[k])^(β[k] - 1)"
+SURVIVAL = "exp(-(x//α[k])^β[k])"
+SURVIVAL_AFTER = "exp(-(τ//α[k])^β[k] - λ*[(x//α[k])^β[k] - (τ//α[k])^β[k]])"
+A_1 = "A_1[k] = Σ(i, 1, n_u, t[i]^β[k]*(1 + R[i])) + τ^β[k]*R_τ"
+A_2 = """A_2[k] = Σ(i, «1|n_u + 1», j, (1 + R[i])*[τ^β[k] + λ*(t[i]^β[k] - τ^β[k])])
+    + R_end*[τ^β[k] + λ*(T^β[k] - τ^β[k])]"""
+B_1 = "B_1[k] = Σ(i, 1, n_u, (1 + R[i])*t[i]^β[k]*ln(t[i])) + «R_end|R_τ»*τ^β[k]*ln(τ)"
+EXPOSURE_IN_7 = """α[k]^-β[k]
+    *[Σ(i, «1|n_u + 1», j, (1 + R[i])*(t[i]^β[k] - τ^β[k])) + R_end*(T^β[k] - τ^β[k])]"""
+SCORE_FOR_SHAPE = """r[k]/β[k] - r[k]*ln(α[k]) + Σ(i, 1, j, c[i, k]*ln(t[i]))
+    + α[k]^-β[k]*[(A_1[k] + A_2[k])*ln(α[k]) - (B_1[k] + B_2[k])]"""
+SCORE_FOR_SCALE = "-«|β[k]*»(r[k]/α[k]) + «|β[k]*»((A_1[k] + A_2[k])/α[k]^(β[k] + 1))"
 
-
-def h1(k: int, time: sp.Expr) -> sp.Expr:
-    return beta[k] / alpha[k] * (time / alpha[k]) ** (beta[k] - 1)
-
-
-def S1(k: int, time: sp.Expr) -> sp.Expr:
-    return exp(-((time / alpha[k]) ** beta[k]))
-
-
-def S2(k: int, time: sp.Expr) -> sp.Expr:
-    at_change = (tau / alpha[k]) ** beta[k]
-    return exp(-at_change - lam * ((time / alpha[k]) ** beta[k] - at_change))
-
-
-def r(k: int, failures: Range = EVERY) -> sp.Expr:
-    return Sum(c[i, k], failures)
-
-
-def A(k: int, second_step: Range = AFTER) -> sp.Expr:
-    """Return A₁ₖ + A₂ₖ. The sum in A₂ₖ is printed over every failure."""
-    b = beta[k]
-    first = Sum(t[i] ** b * (1 + R[i]), BEFORE) + tau**b * R_tau
-    second = Sum((1 + R[i]) * (tau**b + lam * (t[i] ** b - tau**b)), second_step)
-    return first + second + R_star * (tau**b + lam * (T**b - tau**b))
-
-
-def B(k: int, at_change: sp.Expr = R_tau) -> sp.Expr:
-    """Return B₁ₖ + B₂ₖ. B₁ₖ is printed with R* at the change, and C₀ₖ is read as Cᵢₖ at T."""
-    b = beta[k]
-
-    def C(time: sp.Expr) -> sp.Expr:
-        return tau**b * log(tau) + lam * (time**b * log(time) - tau**b * log(tau))
-
-    first = Sum((1 + R[i]) * t[i] ** b * log(t[i]), BEFORE) + at_change * tau**b * log(tau)
-    return first + Sum((1 + R[i]) * C(t[i]), AFTER) + R_star * C(T)
-
-
-def since_change(k: int, second_step: Range = AFTER) -> sp.Expr:
-    """Return the bracket of Equation 7."""
-    b = beta[k]
-    return Sum((1 + R[i]) * (t[i] ** b - tau**b), second_step) + R_star * (T**b - tau**b)
+PRINTED = NOTATION.extended(
+    letters=[
+        f"h[k](x) = {HAZARD}",
+        "h_1[k](x) = h[k](x)",
+        "h_2[k](x) = λ*h[k](x)",
+        f"S_1[k](x) = {SURVIVAL}",
+        f"S_2[k](x) = {SURVIVAL_AFTER}",
+        "r[k] = Σ(i, 1, j, c[i, k])",
+        "r_2[k] = Σ(i, n_u + 1, j, c[i, k])",
+        A_1,
+        A_2,
+        B_1,
+        "B_2[k] = Σ(i, n_u + 1, j, (1 + R[i])*C[i, k]) + R_end*C_0[k]",
+        "C[i, k] = τ^β[k]*ln(τ) + λ*(t[i]^β[k]*ln(t[i]) - τ^β[k]*ln(τ))",
+        "C_0[k] = τ^β[k]*ln(τ) + λ*(T^β[k]*ln(T) - τ^β[k]*ln(τ))",
+    ]
+)
+equation = PRINTED.equation
 
 
 def exposure_in_7(second_step: Range) -> sp.Expr:
     """Return what Equation 7 subtracts: the exposure of all units to the raised stress."""
-    return sum(alpha[k] ** -beta[k] * since_change(k, second_step) for k in (1, 2))
+    each = PRINTED.meaning(EXPOSURE_IN_7).xreplace({sp.Tuple(*AFTER): sp.Tuple(*second_step)})
+    return for_cause(1, each) + for_cause(2, each)
 
 
-def bracket_of_6() -> sp.Expr:
-    """Return the printed log-likelihood without its factor q."""
-    return sum(
-        r(k) * (log(beta[k]) - beta[k] * log(alpha[k]))
-        + r(k, AFTER) * log(lam)
-        + (beta[k] - 1) * Sum(c[i, k] * log(t[i]), EVERY)
-        - alpha[k] ** -beta[k] * A(k)
-        for k in (1, 2)
-    )
+def equation_8(cause: int, at_change: sp.Expr, second_step: Range = AFTER) -> sp.Expr:
+    """Return the printed score for a shape, with or without the slips in A₂ₖ and B₁ₖ."""
+    slips = [A_2] * (second_step == EVERY) + [B_1] * (at_change == R_star)
+    return for_cause(cause, PRINTED.meaning(SCORE_FOR_SHAPE, "printed", slips))
+
+
+def equation_9(cause: int, second_step: Range = AFTER) -> sp.Expr:
+    """Return the printed score for a scale, with or without the slip in A₂ₖ."""
+    slips = [A_2] * (second_step == EVERY)
+    return for_cause(cause, PRINTED.meaning(SCORE_FOR_SCALE, "printed", slips))
+
+
+def _by_step(early: sp.Expr, late: sp.Expr) -> sp.Expr:
+    return for_cause_k(sp.Piecewise((early, x <= tau), (late, True)))
 
 
 @CHECKS.add("Equation 1", "the Weibull hazard of each cause", SECTION)
 def hazard() -> judge.Evidence:
-    return equation("h_1(x)", h1(1, x), derived().hazard(1, CAUSES[0]))
+    return equation("h_k(x)", HAZARD, for_cause_k(derived().hazard(1, CAUSES[0])))
 
 
-@CHECKS.add("Equation for h*", "the hazard after the change", SECTION)
+@CHECKS.add("Equation for h*", "the hazard on test", SECTION)
 def tampered_hazard() -> judge.Evidence:
-    return equation("h_{21}(x)", lam * h1(1, x), derived().hazard(2, CAUSES[0]))
+    ours = _by_step(*(derived().hazard(step, CAUSES[0]) for step in (1, 2)))
+    return equation("h^*_k", "cases((h[k](x), 0 < x <= τ), (λ*h[k](x), x > τ))", ours)
 
 
 @CHECKS.add("Equation 2", "the survival function of each cause", SECTION)
 def survival() -> judge.Evidence:
-    def compare(step: int, printed: sp.Expr) -> judge.Evidence:
-        ours = exp(-derived().cumulative_hazard(step, CAUSES[0]))
-        return equation(f"S_{{{step}1}}(x)", printed, ours)
-
-    return judge.parts({"Before τ": compare(1, S1(1, x)), "After τ": compare(2, S2(1, x))})
+    ours = _by_step(*(exp(-derived().cumulative_hazard(step, CAUSES[0])) for step in (1, 2)))
+    return equation("S^*_k", f"cases(({SURVIVAL}, 0 < x <= τ), ({SURVIVAL_AFTER}, x > τ))", ours)
 
 
 @CHECKS.add("Equation 3", "cited as part of the model", SECTION)
@@ -131,53 +117,38 @@ def third() -> judge.Evidence:
     )
 
 
-def equation_4(second_step: Range) -> sp.Expr:
-    return sp.prod(
-        S1(k, tau) ** R_tau
-        * Product(h1(k, t[i]) ** c[i, k] * S1(k, t[i]) ** (1 + R[i]), BEFORE)
-        * Product((lam * h1(k, t[i])) ** c[i, k] * S2(k, t[i]) ** (1 + R[i]), second_step)
-        * S2(k, T) ** R_star
-        for k in (1, 2)
-    )
-
-
-def surviving_twice() -> sp.Expr:
-    """Return the derived log-likelihood, with the early units also counted in the second step."""
-    again = (1 + R[i]) * derived().cumulative_hazard(2).xreplace({x: t[i]})
-    return log_likelihood() - Sum(again, BEFORE)
+def _counted_again() -> sp.Expr:
+    """Return what the log-likelihood loses if the early units also survive the second step."""
+    again = (1 + R[i]) * derived().cumulative_hazard(2, CAUSES[0]).xreplace({x: t[i]})
+    return Sum(for_cause_k(Sum(again, BEFORE)), EVERY_CAUSE)
 
 
 @CHECKS.add("Equation 4", "the likelihood", SECTION)
 def likelihood() -> judge.Evidence:
-    note = (
-        "The second product starts at 1 and not at nᵤ + 1, so the early failures count twice. "
-        "This could be the scan, but the same range recurs in Equations 5 and 7."
-    )
+    printed = """Π(k, 1, p, S_1[k](τ)^R_τ*S_2[k](T)^R_end
+        *Π(i, 1, n_u, h_1[k](t[i])^c[i, k]*S_1[k](t[i])^(1 + R[i]))
+        *Π(i, «1|n_u + 1», j, h_2[k](t[i])^c[i, k]*S_2[k](t[i])^(1 + R[i])))"""
     return equation(
-        "L", equation_4(EVERY), exp(log_likelihood()), corrected=equation_4(AFTER), note=note
+        r"L \propto",
+        printed,
+        exp(all_causes()),
+        repair="the last product starting at nᵤ + 1",
+        note="Starting at 1 counts the early failures twice. This could be the scan, but the same "
+        "range recurs in Equations 5 and 7. We have moved the factor for T in front of the "
+        "products over i, since Equation 5 takes it once.",
     )
 
 
 @CHECKS.add("Equation 5", "the likelihood written out", SECTION)
 def written_out() -> judge.Evidence:
-    def printed(second_step: Range) -> sp.Expr:
-        return sp.prod(
-            alpha[k] ** (-beta[k] * r(k))
-            * beta[k] ** r(k)
-            * lam ** r(k, AFTER)
-            * Product(t[i] ** c[i, k], EVERY) ** (beta[k] - 1)
-            * exp(-(alpha[k] ** -beta[k]) * A(k, second_step))
-            for k in (1, 2)
-        )
-
-    note = "The sum in A₂ₖ starts at 1 and not at nᵤ + 1. The rest is right."
     return equation(
-        "L",
-        printed(EVERY),
-        exp(log_likelihood()),
-        corrected=printed(AFTER),
-        inherits=(["Equation 4"], exp(surviving_twice())),
-        note=note,
+        r"L \propto",
+        """Π(k, 1, p, α[k]^(-β[k]*r[k])*β[k]^r[k]*λ^r_2[k]*Π(i, 1, j, t[i]^c[i, k])^(β[k] - 1)
+        *exp(-α[k]^-β[k]*(A_1[k] + A_2[k])))""",
+        exp(all_causes()),
+        defining=[A_1, A_2],
+        inherits=(["Equation 4"], exp(all_causes() - _counted_again())),
+        repair="the sum in A₂ₖ starting at nᵤ + 1",
     )
 
 
@@ -185,69 +156,59 @@ def written_out() -> judge.Evidence:
 def logarithm() -> judge.Evidence:
     return equation(
         r"\ell",
-        q * bracket_of_6(),
-        log_likelihood(),
-        up_to="constant",
-        parameters=PARAMETERS,
-        corrected=log(q) + bracket_of_6(),
-        note="The likelihood's constant q multiplies, where ln q should be added. No "
-        "estimate is affected.",
+        """«q*|ln(q) + »Σ(k, 1, p, [r[k]*(ln(β[k]) - β[k]*ln(α[k])) + r_2[k]*ln(λ)
+        + (β[k] - 1)*Σ(i, 1, j, c[i, k]*ln(t[i])) - α[k]^-β[k]*(A_1[k] + A_2[k])])""",
+        log(q) + all_causes(),
+        repair="ln q added, in place of the factor q,",
+        note="Since q is the likelihood's constant, no estimate is affected.",
     )
 
 
 @CHECKS.add("Equation 7", "the score for λ", SECTION)
 def score_for_acceleration() -> judge.Evidence:
+    score = all_causes(counted=True).diff(lam)
     return equation(
-        r"\partial \ell / \partial \lambda",
-        (j - n_u) / lam - exposure_in_7(EVERY),
-        log_likelihood().diff(lam),
-        corrected=(j - n_u) / lam - exposure_in_7(AFTER),
-        inherits=(["Equation 4"], surviving_twice().diff(lam)),
-        note="Like the sum in A₂ₖ, it starts at 1. It should start at nᵤ + 1.",
+        r"\frac{\partial \ell}{\partial \lambda}",
+        f"(j - n_u)*λ^-1 - Σ(k, 1, p, {EXPOSURE_IN_7})",
+        score,
+        inherits=(["Equation 4"], score - _counted_again().diff(lam)),
+        repair="the inner sum starting at nᵤ + 1",
     )
-
-
-def equation_8(k: int, at_change: sp.Expr, second_step: Range = AFTER) -> sp.Expr:
-    a, b = alpha[k], beta[k]
-    failures = r(k) / b - r(k) * log(a) + Sum(c[i, k] * log(t[i]), EVERY)
-    return failures + a**-b * (A(k, second_step) * log(a) - B(k, at_change))
-
-
-def equation_9(k: int, second_step: Range = AFTER) -> sp.Expr:
-    return -r(k) / alpha[k] + A(k, second_step) / alpha[k] ** (beta[k] + 1)
 
 
 @CHECKS.add("Equation 8", "the score for a shape βₖ", SECTION)
 def score_for_shape() -> judge.Evidence:
     return equation(
-        r"\partial \ell / \partial \beta_1",
-        equation_8(1, R_star),
-        log_likelihood().diff(beta[1]),
-        corrected=equation_8(1, R_tau),
-        note="B₁ₖ has R*, the survivors, where the number withdrawn at τ belongs. We read the "
-        "undefined C₀ₖ as Cᵢₖ at T.",
+        r"\frac{\partial \ell}{\partial \beta_k}",
+        SCORE_FOR_SHAPE,
+        for_cause_k(one_cause().diff(beta[1])),
+        defining=[B_1],
+        repair="the number withdrawn at τ in B₁ₖ, in place of the survivors R*,",
+        note="We read the undefined C₀ₖ as Cᵢₖ at T.",
     )
 
 
 @CHECKS.add("Equation 9", "the score for a scale αₖ", SECTION)
 def score_for_scale() -> judge.Evidence:
-    printed = equation_9(1)
     return equation(
-        r"\partial \ell / \partial \alpha_1",
-        printed,
-        log_likelihood().diff(alpha[1]),
-        corrected=beta[1] * printed,
-        note="A factor βₖ is cancelled. The root is the same, but the information needs it.",
+        r"\frac{\partial \ell}{\partial \alpha_k}",
+        SCORE_FOR_SCALE,
+        for_cause_k(one_cause().diff(alpha[1])),
+        repair="a factor βₖ",
+        note="The paper sets it to zero, and cancelling βₖ leaves the root alone. But the "
+        "information needs the factor.",
     )
 
 
 @CHECKS.add("Equation 10", "the estimate of a scale αₖ", SECTION)
 def estimate_of_scale() -> judge.Evidence:
-    printed = (A(1) / r(1)) ** (1 / beta[1])
+    score, scale = for_cause_k(one_cause().diff(alpha[1])), for_cause_k(alpha[1])
+    totals = (PRINTED.meaning(total) for total in ("A_1[k] + A_2[k]", "r[k]"))
     return equation(
-        r"\partial \ell / \partial \alpha_1",
-        log_likelihood().diff(alpha[1]).xreplace({alpha[1]: printed}),
+        r"\hat\alpha_k",
+        "[(A_1[k] + A_2[k])/r[k]]^(1//β[k])",
         sp.S.Zero,
-        given=[sp.Gt(total, 0, evaluate=False) for total in (A(1), r(1))],
+        through=lambda estimate: score.xreplace({scale: estimate}),
+        given=[sp.Gt(total, 0, evaluate=False) for total in totals],
         note="It makes the derived score for αₖ vanish.",
     )

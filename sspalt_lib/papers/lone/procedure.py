@@ -1,60 +1,63 @@
-"""Two unnumbered formulas on running a test: who is left at its end, and how lives are drawn."""
+"""Unnumbered formulas on running a test: its record, who is left, and how lives are drawn.
+
+The test is the adaptive one of Alam's paper, and is printed alike, so the same code judges both.
+"""
 
 import sympy as sp
 
-from sspalt_lib.censoring.replay import censor
-from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.papers import judge
-from sspalt_lib.papers.lone.settings import CAUSES, PLANS, SETTINGS, TRUTH
-from sspalt_lib.papers.lone.symbols import alpha, beta, derived, lam, tau, x
+from sspalt_lib.papers.alam import records
+from sspalt_lib.papers.lone.settings import CAUSES
+from sspalt_lib.papers.lone.symbols import NOTATION, beta, derived, for_cause_k, lam, tau, x
 from sspalt_lib.papers.paper import Checks
 
 CHECKS = Checks()
 
+_RECORDS = records.RECORDS.extended(
+    latex={
+        **{name: records.RECORDS.latex[name].replace("x_", "t_") for name in records.RUNS},
+        "x": "t",
+        "t_0": "T_0",
+        "m_u": "n_u",
+    }
+)
+
+
+@CHECKS.add("Equation for the data", "what a test records in each case", "The test")
+def record() -> judge.Evidence:
+    return judge.parts(
+        {
+            "Case I": records.judge_record(
+                "APHC", "I", records.RUNS_ON, _RECORDS, **records.STAYING
+            ),
+            "Case II": records.judge_record("APHC", "II", records.TIED, _RECORDS),
+            "Case III": records.judge_record("APHC", "III", records.CUT_SHORT, _RECORDS),
+        }
+    )
+
 
 @CHECKS.add("Equation for R*", "the number of units left at the time limit", "The test")
 def survivors() -> judge.Evidence:
-    setting = SETTINGS[40]
-    life = Lifetime(setting.model, TRUTH)
-
-    def holds(plan: str, seed: int) -> bool:
-        lives = life.sample(setting.n, seed)
-        outcome = censor(lives, setting.scheme(plan), [setting.change_time], seed)["outcome"]
-        failures = (outcome == "failed").sum()
-        first, _, last = setting.printed(plan)
-        removals = [first, *[0] * (setting.m - 2), last]
-        printed = setting.n - failures - sum(removals[:failures])
-        return bool(printed == (outcome == "survived").sum())
-
-    note = (
-        "It leaves out the units withdrawn at τ. It also subtracts Rₘ, which makes it negative "
-        "when plan (a) or (c) runs past failure m. A case is one plan, run in 20 tests of 40 units."
-    )
-    return judge.claim(
-        [all(holds(plan, seed) for seed in range(20)) for plan in PLANS],
-        ground="simulated",
-        note=note,
-    )
+    found = {
+        f"Case {case}": records.judge_left("APHC", case, failures, _RECORDS)
+        for case, failures in {"I": "j", "II": "m", "III": "j"}.items()
+    }
+    note = "In Case I the sum would take in Rₘ only through the slip in the printed data."
+    return judge.parts(found, f"{records.SUM_RULE} {note}")
 
 
 @CHECKS.add("Equation for t", "drawing a life after the change", "Other readings")
 def life_after_change() -> judge.Evidence:
-    U, a, b = sp.Symbol("U", positive=True), alpha[1], beta[1]
     level = derived().cumulative_hazard(2, CAUSES[0])
     # A unit that has lasted until τ has a standard exponential amount of hazard still to go.
     to_go, power = sp.symbols("E p", positive=True)
-    [root] = sp.solve((level - level.subs(x, tau) - to_go).subs(x, power ** (1 / b)), power)
-
-    def drawn(head_start: sp.Expr) -> sp.Expr:
-        return a / lam ** (1 / b) * (-sp.log(1 - U) + (tau / a) ** b * head_start) ** (1 / b)
-
-    return judge.equation(
+    [root] = sp.solve((level - level.subs(x, tau) - to_go).subs(x, power ** (1 / beta[1])), power)
+    return NOTATION.extended({"U": 1 - sp.exp(-to_go)}, {"U": "U^*"}).equation(
         "t",
-        drawn(-(1 - lam)),
-        root.subs(to_go, -sp.log(1 - U)) ** (1 / b),
-        at=lambda rng: {lam: rng.uniform(1.1, 3)},
-        where=lambda form: form.xreplace({U: 1 - sp.exp(-to_go)}),
-        corrected=drawn(lam),
+        "α[k]/λ^(1//β[k])*[-ln(1 - U) «-|+» (τ/α[k])^β[k]*«(1 - λ)|λ»]^(1//β[k])",
+        for_cause_k(root ** (1 / beta[1])),
+        at=lambda rng: NOTATION.terms["at"](rng) | {lam: rng.uniform(1.1, 3)},
+        repair="λ for λ − 1",
         note="It inverts the survival function correctly, but step 5 uses it for units that are "
-        "known to have outlasted τ, and a small uniform U then gives a time before τ.",
+        "known to have outlasted τ, and a small uniform U* then gives a time before τ.",
     )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from sspalt_lib.papers.judge.formulas import Notation
 from sspalt_lib.papers.pandey.settings import model
 from sspalt_lib.symbolic.derivation import derive
 
@@ -54,5 +55,11 @@ def _weight(at_risk: list[int], own: int) -> sp.Expr:
 
 
 GIVEN = [(x[i] > tau, (i, n_u + 1, last)) for last in (k, D, J, m)] + [x[k] > tau, tau < T]
+NOTATION = Notation(
+    {"ε": epsilon, "ζ": zeta, "τ": tau, "γ": gamma}
+    | {str(letter): letter for letter in (t, T, i, j, k, m, n, n_u, J, D, x, c, a, R)},
+    {"t": "x"},
+    terms={"at": sample, "given": GIVEN, "where": accounted_for},
+)
 # Shorthand for the page.
 SHORT = {sp.Symbol("psi_i"): age(x[i])}

@@ -1,37 +1,21 @@
 """Equations 1 to 12 as printed: the model, its likelihood and its scores."""
 
 import sympy as sp
-from sympy import Product, Sum, exp, factorial, log
+from sympy import exp, log
 
 from sspalt_lib.distributions.families import Exponential
 from sspalt_lib.models.stress import TamperedRandomVariable
 from sspalt_lib.papers import judge
 from sspalt_lib.papers.paper import Checks
 from sspalt_lib.papers.shahab.symbols import (
-    AFTER,
-    BEFORE,
     CHANCE,
     DERIVED,
     LOG_LIKELIHOOD,
-    RANDOM,
-    F,
-    age,
-    alpha,
+    NOTATION,
     beta,
-    equation,
-    i,
-    m,
-    m_a,
-    n,
-    p,
-    psi,
-    r,
-    removed,
-    stayed,
     t,
     tau,
     theta,
-    y,
 )
 from sspalt_lib.symbolic.derivation import derive
 
@@ -40,33 +24,45 @@ MODEL, LIKELIHOOD, REMOVALS = "The model", "The likelihood", "The chance of the 
 SCORES = "The scores and the information"
 JOINT = exp(LOG_LIKELIHOOD) * CHANCE["binomial"]
 
+DENSITY, DISTRIBUTION = "α*θ^α*t^(-α - 1)*exp(-(t/θ)^-α)", "exp(-(t/θ)^-α)"
+DISTRIBUTION_AFTER = "exp(-((τ + β*(t - τ))/θ)^-α)"
+DENSITY_AFTER = f"α*θ^α*β*(τ + β*(t - τ))^(-α - 1)*{DISTRIBUTION_AFTER}"
+# The distribution function at a failure, before the change and after it.
+EARLY, LATE = "exp(-(y[i]/θ)^-α)", "exp(-(ψ[i]/θ)^-α)"
+CONDITIONAL = "Π(i, 1, m, [f_1(y[i])*S_1(y[i])^r[i]]^δ_1[i]*[f_2(y[i])*S_2(y[i])^r[i]]^δ_2[i])"
+WRITTEN_OUT = f"""Π(i, 1, m, [α*θ^α*y[i]^(-α - 1)*{EARLY}*(1 - {EARLY})^r[i]]^δ_1[i]
+    *[α*θ^α*β*ψ[i]^(-α - 1)*{LATE}*(«|1 - »{LATE})^r[i]]^δ_2[i])"""
+REMOVED, STAYED = "Σ(i, 1, m - 1, r[i])", "(m - 1)*(n - m) - Σ(i, 1, m - 1, (m - i)*r[i])"
+ORDERINGS = f"factorial(n - m)/(factorial(n - m - {REMOVED})*Π(i, 1, m - 1, factorial(r[i])))"
 
-def f1(time: sp.Expr) -> sp.Expr:
-    return alpha * theta**alpha * time ** (-alpha - 1) * F(time)
-
-
-def f2(time: sp.Expr) -> sp.Expr:
-    return alpha * theta**alpha * beta * age(time) ** (-alpha - 1) * F(age(time))
-
-
-def given_removals(late_survival: sp.Expr) -> sp.Expr:
-    """Return the paper's product, in which the indicators δ have chosen each failure's step."""
-    early = Product(f1(y[i]) * (1 - F(y[i])) ** r[i], BEFORE)
-    return early * Product(f2(y[i]) * late_survival ** r[i], AFTER)
+PRINTED = NOTATION.extended(
+    {"T": t, "P": CHANCE["binomial"]},
+    {"S_1": r"\bar F_1", "S_2": r"\bar F_2", "P": "P(R, p)"},
+    [
+        f"f_1(t) = {DENSITY}",
+        f"f_2(t) = {DENSITY_AFTER}",
+        f"S_1(t) = 1 - {DISTRIBUTION}",
+        f"S_2(t) = 1 - {DISTRIBUTION_AFTER}",
+        f"L_1 = {CONDITIONAL}",
+        f"c_1 = {ORDERINGS}",
+    ],
+)
+equation = PRINTED.equation
+_on_test = PRINTED.extended(latex={"t": "y"}).equation
 
 
 @CHECKS.add("Equation 1", "the Fréchet density", MODEL)
 def density() -> judge.Evidence:
     note = "The sentence above it says Gompertz for Fréchet."
-    return equation("f(t)", f1(t), DERIVED.density(1), note=note)
+    return equation("f(t)", DENSITY, DERIVED.density(1), note=note)
 
 
 @CHECKS.add("Equation 2", "the Fréchet distribution and survival functions", MODEL)
 def distribution() -> judge.Evidence:
     return judge.parts(
         {
-            "Distribution": equation("F(t)", F(t), 1 - DERIVED.survival(1)),
-            "Survival": equation(r"\bar F(t)", 1 - F(t), DERIVED.survival(1)),
+            "Distribution": equation("F(t)", DISTRIBUTION, 1 - DERIVED.survival(1)),
+            "Survival": equation(r"\bar F(t)", f"1 - {DISTRIBUTION}", DERIVED.survival(1)),
         }
     )
 
@@ -75,137 +71,111 @@ def distribution() -> judge.Evidence:
 def tampered_life() -> judge.Evidence:
     # The clock is the same for every distribution, and for this one it is the cumulative hazard.
     letters = {"scale": 1, "acceleration": beta, "change_time": tau, "time": t}
-    clock = derive(TamperedRandomVariable(Exponential(), [1]), letters)
-    T = sp.Symbol("T", positive=True)
-    early, late = (sp.solve(clock.cumulative_hazard(step) - T, t)[0] for step in (1, 2))
-    hastened = tau + (T - tau) / beta
+    clock, life = derive(TamperedRandomVariable(Exponential(), [1]), letters), sp.Dummy()
+    early, late = (sp.solve(clock.cumulative_hazard(n).subs(t, life) - t, life)[0] for n in (1, 2))
     return equation(
         "Y",
-        sp.Piecewise((T, tau <= T), (hastened, tau > T)),
-        sp.Piecewise((early, tau >= T), (late, tau < T)),
-        corrected=sp.Piecewise((T, tau >= T), (hastened, tau < T)),
-        note="The two conditions have changed places. Equation 4 has them the right way round.",
+        "cases((T, «T >= τ|T <= τ»), (τ + (T - τ)//β, «T < τ|T > τ»))",
+        _by_step(early, late),
+        repair="the two conditions exchanged, as Equation 4 has them,",
     )
 
 
-def _by_step(left: str, printed: list[sp.Expr], derived: list[sp.Expr]) -> judge.Evidence:
-    def in_step(place: int, condition: sp.Basic, time: float) -> judge.Evidence:
-        at = {tau: 1, t: time}
-        return judge.equation(
-            left, printed[place], derived[place], at=lambda _: at, given=[condition]
-        )
-
-    return judge.parts({"Before τ": in_step(0, t <= tau, 0.5), "After τ": in_step(1, t > tau, 2)})
+def _by_step(early: sp.Expr, late: sp.Expr) -> sp.Expr:
+    return sp.Piecewise((early, t <= tau), (late, True))
 
 
 @CHECKS.add("Equation 4", "the density on test", MODEL)
 def density_on_test() -> judge.Evidence:
-    return _by_step("f(y)", [f1(t), f2(t)], [DERIVED.density(step) for step in (1, 2)])
+    printed = f"cases(({DENSITY}, 0 < t <= τ), ({DENSITY_AFTER}, t > τ))"
+    return _on_test("f(y)", printed, _by_step(DERIVED.density(1), DERIVED.density(2)))
 
 
 @CHECKS.add("Equation 5", "the distribution function on test", MODEL)
 def distribution_on_test() -> judge.Evidence:
-    return _by_step("F(y)", [F(t), F(age(t))], [1 - DERIVED.survival(step) for step in (1, 2)])
+    printed = f"cases((0, t <= 0), ({DISTRIBUTION}, 0 < t <= τ), ({DISTRIBUTION_AFTER}, t > τ))"
+    return _on_test("F(y)", printed, _by_step(1 - DERIVED.survival(1), 1 - DERIVED.survival(2)))
 
 
 @CHECKS.add("Equation 6", "the likelihood, given the removals", LIKELIHOOD)
 def conditional() -> judge.Evidence:
-    return equation("L_1", given_removals(1 - F(psi)), exp(LOG_LIKELIHOOD))
+    note = "The indicators δ say whether a failure came before τ or after it."
+    return equation("L_1", CONDITIONAL, exp(LOG_LIKELIHOOD), note=note)
 
 
 @CHECKS.add("Equation 7", "that likelihood written out", LIKELIHOOD)
 def written_out() -> judge.Evidence:
-    return equation(
-        "L_1",
-        given_removals(F(psi)),
-        exp(LOG_LIKELIHOOD),
-        corrected=given_removals(1 - F(psi)),
-        note="A unit withdrawn after τ gets F where 1 − F belongs. The scores have 1 − F.",
-    )
+    repair = "1 − F in place of F for the units withdrawn after τ, as in the scores,"
+    return equation("L_1", WRITTEN_OUT, exp(LOG_LIKELIHOOD), repair=repair)
 
 
 @CHECKS.add("Equation 8", "the likelihood of lives and removals together", REMOVALS)
 def joint() -> judge.Evidence:
-    return equation("L", given_removals(1 - F(psi)) * CHANCE["binomial"], JOINT)
-
-
-_ORDERINGS = factorial(n - m) / (factorial(n - m - removed) * Product(factorial(r[i]), RANDOM))
+    return equation("L", "L_1*P", JOINT)
 
 
 @CHECKS.add("Equation 9", "the chance of a list of binomial removals", REMOVALS)
 def binomial_chance() -> judge.Evidence:
-    scanned = factorial(n - m) / ((n - m - removed) * Sum(factorial(r[i]), RANDOM))
-    powers = p**removed * (1 - p) ** stayed
+    spare, each = f"n - m - {REMOVED}", "i, 1, m - 1, factorial(r[i])"
     return equation(
         "P(R, p)",
-        scanned * powers,
+        f"""factorial(n - m)/(⟨({spare})|factorial({spare})⟩*⟨Σ({each})|Π({each})⟩)
+        *p^{REMOVED}*(1 - p)^({STAYED})""",
         CHANCE["binomial"],
-        mended=_ORDERINGS * powers,
-        note="Our copy lacks a factorial and has a sum for a product; Equation 10 has both right.",
+        repair="a factorial restored and a product for a sum, as in Equation 10,",
     )
 
 
 @CHECKS.add("Equation 10", "the joint likelihood written out", REMOVALS)
 def joint_written_out() -> judge.Evidence:
-    chance = _ORDERINGS * (1 - p) ** stayed
     return equation(
         "L",
-        given_removals(F(psi)) * chance,
+        f"{WRITTEN_OUT}*({ORDERINGS})⟨|*p^{REMOVED}⟩*(1 - p)^({STAYED})",
         JOINT,
-        mended=given_removals(F(psi)) * chance * p**removed,
-        corrected=given_removals(1 - F(psi)) * chance * p**removed,
-        inherits=(["Equation 7"], given_removals(F(psi)) * CHANCE["binomial"]),
-        note="It repeats the F of Equation 7. The missing power of p may be the scan's.",
+        inherits=(["Equation 7"], PRINTED.meaning(f"{WRITTEN_OUT}*P", "printed")),
+        repair="1 − F for F",
+        note="The missing power of p may be the scan's doing.",
     )
 
 
 @CHECKS.add("Equation for log L", "the log-likelihood", LIKELIHOOD)
 def log_likelihood() -> judge.Evidence:
-    intact = (
-        m * log(alpha)
-        + m * alpha * log(theta)
-        - (alpha + 1) * Sum(log(y[i]), BEFORE)
-        - Sum((y[i] / theta) ** -alpha, BEFORE)
-        + m_a * log(beta)
-        - (alpha + 1) * Sum(log(psi), AFTER)
-        - Sum((psi / theta) ** -alpha, AFTER)
-        + log(_ORDERINGS)
-        + removed * log(p)
-        + stayed * log(1 - p)
-    )
-    early, late = log(1 - F(y[i])), log(1 - F(psi))
+    printed = f"""
+        m*log(α) + m*α*log(θ) - (α + 1)*Σ(i, 1, m_u, log(y[i])) - Σ(i, 1, m_u, (y[i]//θ)^-α)
+        + ⟨r[i]*|⟩Σ(i, 1, m_u, ⟨|r[i]*⟩log(1 - {EARLY}))
+        + m_a*log(β) - (α + 1)*Σ(i, 1, m_a, log(ψ[i])) - Σ(i, 1, m_a, (ψ[i]/θ)^-α)
+        + ⟨r[i]*|⟩Σ(i, 1, m_a, ⟨|r[i]*⟩log(1 - exp(-(ψ[i]/θ)⟨|^-α⟩)))
+        + log(c_1) + Σ(i, 1, m - 1, r[i]*log(p)) + [{STAYED}]*log(1 - p)
+    """
     return equation(
-        r"\ln L",
-        intact + r[i] * Sum(early, BEFORE) + r[i] * Sum(log(1 - exp(-psi / theta)), AFTER),
+        r"\log L",
+        printed,
         LOG_LIKELIHOOD + log(CHANCE["binomial"]),
-        mended=intact + Sum(r[i] * early, BEFORE) + Sum(r[i] * late, AFTER),
-        note="rᵢ stands outside its sums and one power −α is missing; the scores have both right.",
+        repair="rᵢ inside its sums and a power −α restored, as in the scores,",
+        note="We read the undefined c₁ as the ratio of factorials in Equation 10.",
     )
 
 
 @CHECKS.add("Equation 11", "the score for θ", SCORES)
 def score_for_scale() -> judge.Evidence:
-    def sums(time: sp.Expr, failures: tuple[sp.Expr, ...]) -> sp.Expr:
-        factor = alpha * theta ** (alpha - 1)
-        withdrawn = r[i] * time**-alpha * F(time) / (1 - F(time))
-        return -factor * Sum(time**-alpha, failures) + factor * Sum(withdrawn, failures)
-
+    printed = f"""
+        m*α/⟨β|θ⟩ - α*θ^(α - 1)*Σ(i, 1, m_u, y[i]^-α)
+        + α*θ^(α - 1)*Σ(i, 1, m_u, r[i]*y[i]^-α*{EARLY}/(1 - {EARLY}))
+        - α*θ^(α - 1)*Σ(i, 1, ⟨m_u|m_a⟩, ψ[i]^-α)
+        + α*θ^(α - 1)*Σ(i, 1, ⟨m_u|m_a⟩, r[i]*ψ[i]^-α*{LATE}/(1 - {LATE}))
+    """
     return equation(
-        r"\partial \ln L / \partial \theta",
-        m * alpha / beta + sums(y[i], BEFORE) + sums(psi, BEFORE),
+        r"\frac{\partial \log L}{\partial \theta}",
+        printed,
         LOG_LIKELIHOOD.diff(theta),
-        mended=m * alpha / theta + sums(y[i], BEFORE) + sums(psi, AFTER),
-        note="Our copy has mα/β for mα/θ, and two sums over the wrong step.",
+        repair="mα/θ for mα/β, and the last two sums over the failures after τ,",
     )
 
 
 @CHECKS.add("Equation 12", "the score for β", SCORES)
 def score_for_acceleration() -> judge.Evidence:
-    late, factor = y[i] - tau, alpha * theta**alpha
-    printed = (
-        m_a / beta
-        - (alpha + 1) * Sum(late / psi, AFTER)
-        + factor * Sum(late / psi ** (alpha + 1), AFTER)
-        - factor * Sum(r[i] * late * psi ** (-alpha - 1) * F(psi) / (1 - F(psi)), AFTER)
-    )
-    return equation(r"\partial \ln L / \partial \beta", printed, LOG_LIKELIHOOD.diff(beta))
+    printed = f"""
+        m_a/β - (α + 1)*Σ(i, 1, m_a, (y[i] - τ)/ψ[i]) + α*θ^α*Σ(i, 1, m_a, (y[i] - τ)/ψ[i]^(α + 1))
+        - α*θ^α*Σ(i, 1, m_a, r[i]*(y[i] - τ)*ψ[i]^(-α - 1)*{LATE}/(1 - {LATE}))
+    """
+    return equation(r"\frac{\partial \log L}{\partial \beta}", printed, LOG_LIKELIHOOD.diff(beta))

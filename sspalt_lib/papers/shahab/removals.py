@@ -9,11 +9,11 @@ import sympy as sp
 
 from sspalt_lib.papers import judge
 from sspalt_lib.papers.paper import Checks
+from sspalt_lib.papers.shahab.likelihood import PRINTED, REMOVALS, REMOVED, STAYED, equation
 from sspalt_lib.papers.shahab.settings import LAWS, Design, P
-from sspalt_lib.papers.shahab.symbols import CHANCE, equation, m, n, p, r, removed, stayed
+from sspalt_lib.papers.shahab.symbols import CHANCE, m, n, p, r
 
 CHECKS = Checks()
-REMOVALS = "The chance of the removals"
 
 # A test small enough for every possible list of removals to be tried.
 UNITS, FAILURES = 9, 4
@@ -23,7 +23,11 @@ LISTS = [
     for early in product(range(SPARE + 1), repeat=FAILURES - 1)
     if sum(early) <= SPARE
 ]
-PRINTED_UNIFORM_CHANCE = 1 / (n - m - removed + 1)
+_SPARE = "n - m - Σ(j, 1, i - 1, r[j])"
+EACH_REMOVAL = {
+    "binomial": f"binomial({_SPARE}, r[i])*p^r[i]*(1 - p)^(n - m - Σ(j, 1, i, r[j]))",
+    "uniform": f"1/({_SPARE} + 1)",
+}
 
 
 def on_every_list(formula: sp.Expr) -> list[float]:
@@ -31,29 +35,37 @@ def on_every_list(formula: sp.Expr) -> list[float]:
     return [float(judge.value_at(formula, {n: UNITS, m: FAILURES, p: P, r: x})) for x in LISTS]
 
 
+def _derived_score() -> sp.Expr:
+    chance = CHANCE["binomial"]
+    return sp.Sum(sp.simplify(sp.log(chance.function).diff(p)), *chance.limits)
+
+
 @CHECKS.add("Equation 13", "the score for p", REMOVALS)
 def score() -> judge.Evidence:
-    chance = CHANCE["binomial"]
-    derived = sp.Sum(sp.simplify(sp.log(chance.function).diff(p)), *chance.limits)
-    return equation(r"\partial \ln L / \partial p", removed / p - stayed / (1 - p), derived)
+    printed = f"Σ(i, 1, m - 1, r[i]/p) - ({STAYED})/(1 - p)"
+    return equation(r"\frac{\partial \log L}{\partial p}", printed, _derived_score())
 
 
 @CHECKS.add("Equation 14", "the chance of a list of uniform removals", REMOVALS)
 def uniform_chance() -> judge.Evidence:
-    note = (
-        "It needs a factor for each removal but the last. As printed, the chances of all lists add "
-        f"up to {sum(on_every_list(PRINTED_UNIFORM_CHANCE)):.1f} when n = {UNITS} and "
-        f"m = {FAILURES}. No estimate is affected."
+    printed = f"«1/(n - m - {REMOVED} + 1)|Π(i, 1, m - 1, {EACH_REMOVAL['uniform']})»"
+    total = sum(on_every_list(PRINTED.meaning(printed, "printed")))
+    return equation(
+        "P(R = r)",
+        printed,
+        CHANCE["uniform"],
+        repair="a factor for each removal but the last",
+        note=f"As printed, the chances of all lists add up to {total:.1f} when n = {UNITS} and "
+        f"m = {FAILURES}. No estimate is affected.",
     )
-    return equation("P(R = r)", PRINTED_UNIFORM_CHANCE, CHANCE["uniform"], note=note)
 
 
 def law_of_each_removal(law: str) -> judge.Evidence:
     ours = np.exp(Design(law, UNITS, FAILURES).scheme.removal_log_likelihood(LISTS))
+    theirs = on_every_list(PRINTED.meaning(f"Π(i, 1, m - 1, {EACH_REMOVAL[law]})"))
     note = f"The cases are all the possible lists of removals when n = {UNITS} and m = {FAILURES}."
-    return judge.claim(
-        map(isclose, on_every_list(CHANCE[law]), ours), ground="numerical", note=note
-    )
+    claim = judge.claim(map(isclose, theirs, ours), ground="numerical", note=note)
+    return PRINTED.illustrate(claim, r"P(R_i = r_i \mid r_1, \dots, r_{i-1})", EACH_REMOVAL[law])
 
 
 for _law in LAWS:
@@ -64,10 +76,12 @@ for _law in LAWS:
 
 @CHECKS.add("Equation for p̂", "the estimate of p", REMOVALS)
 def estimate() -> judge.Evidence:
-    printed = removed / (removed + stayed)
-    # Equation 13 is the score, and p(1 − p) times it is linear in p.
-    cleared = (1 - p) * removed - p * stayed
-    note = "It makes the score for p vanish."
+    # Equation 13 is proved to be the score, and p(1 − p) times it is linear in p.
+    cleared = PRINTED.meaning(f"(1 - p)*{REMOVED} - p*({STAYED})")
     return equation(
-        r"p(1 - p)\,\partial \ln L / \partial p", cleared.xreplace({p: printed}), 0, note=note
+        r"\hat p",
+        f"{REMOVED}/({REMOVED} + {STAYED})",
+        0,
+        through=lambda estimate: cleared.xreplace({p: estimate}),
+        note="It makes the score for p vanish.",
     )

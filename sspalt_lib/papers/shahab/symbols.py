@@ -1,13 +1,12 @@
 """The paper's letters, the model derived in them, and small samples for comparing formulas."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from sympy import Product, Sum
 
-from sspalt_lib.papers import judge
+from sspalt_lib.papers.judge.formulas import Notation
 from sspalt_lib.papers.shahab.settings import model
 from sspalt_lib.symbolic.derivation import derive
 
@@ -21,7 +20,8 @@ DERIVED = derive(model(), LETTERS)
 
 # The paper counts the m_a failures after τ from 1 again; here they keep their place in the sample.
 BEFORE, AFTER, RANDOM = (i, 1, m_u), (i, m_u + 1, m), (i, 1, m - 1)
-m_a = m - m_u
+m_a = sp.Symbol("m_a", integer=True, nonnegative=True)
+early, late = sp.IndexedBase("delta_1"), sp.IndexedBase("delta_2")
 
 removed = Sum(r[i], RANDOM)
 stayed = (m - 1) * (n - m) - Sum((m - i) * r[i], RANDOM)
@@ -54,10 +54,10 @@ CHANCE = {
 
 def sample(rng: np.random.Generator) -> dict[Any, Any]:
     """Draw a test with failures on both sides of τ, and removals at every one."""
-    early, failures = rng.permutation([2, 3, 4, 5])[:2].cumsum()
+    before, failures = rng.permutation([2, 3, 4, 5])[:2].cumsum()
     times, removals = 1 + np.cumsum(rng.uniform(0.1, 0.3, failures)), rng.integers(1, 4, failures)
-    counts = {n: failures + removals.sum(), s: removals.sum(), m: failures, m_u: early, i: 1}
-    change = times[early - 1 : early + 1].mean()
+    counts = {n: failures + removals.sum(), s: removals.sum(), m: failures, m_u: before, i: 1}
+    change = times[before - 1 : before + 1].mean()
     return {y: times, r: removals, tau: change, p: rng.uniform(0.2, 0.8), **counts}
 
 
@@ -68,9 +68,24 @@ GIVEN = [
     (sp.Ge(spare, r[i], evaluate=False), RANDOM),
     sp.Ge(n - m, removed, evaluate=False),
 ]
-# With s spare units in place of n − m, a proof can go by induction on m.
-equation = partial(
-    judge.equation, at=sample, given=GIVEN, where=lambda form: form.xreplace({n: m + s})
+
+
+def _by_position(form: sp.Basic) -> sp.Basic:
+    """Write the indicators δ and the sums to m_a as ranges of the ordered failures."""
+    steps = {BEFORE: {early[i]: 1, late[i]: 0}, AFTER: {early[i]: 0, late[i]: 1}}
+    form = form.replace(
+        lambda x: isinstance(x, Product) and x.has(early),
+        lambda x: sp.prod(Product(x.function.xreplace(steps[each]), each) for each in steps),
+    )
+    # With s spare units in place of n − m, a proof can go by induction on m.
+    return form.xreplace({sp.Tuple(i, 1, m_a): sp.Tuple(*AFTER), m_a: m - m_u, n: m + s})
+
+
+NOTATION = Notation(
+    {"α": alpha, "β": beta, "θ": theta, "τ": tau, "δ_1": early, "δ_2": late}
+    | {str(letter): letter for letter in (t, p, i, j, n, m, m_u, m_a, y, r)},
+    shorthand=["ψ[i] = τ + β*(y[i] - τ)", "F(t) = exp(-(t/θ)^-α)"],
+    terms={"at": sample, "given": GIVEN, "where": _by_position},
 )
 # Shorthand for the page.
 SHORT = {sp.Symbol("psi_i"): psi}
