@@ -75,6 +75,7 @@ from sspalt_lib.studies.monte_carlo import monte_carlo
 from sspalt_lib.studies.study import Study
 from sspalt_lib.studies.table import StudyTable
 from sspalt_lib.symbolic.derivation import Derivation, derive
+from sspalt_lib.symbolic.equations import Equations
 from sspalt_lib.symbolic.outcome import Verification
 from sspalt_lib.symbolic.verification import verify
 
@@ -117,6 +118,7 @@ __all__ = [
     "DataError",
     "Derivation",
     "Distribution",
+    "Equations",
     "Estimator",
     "Exponential",
     "FitResult",
