@@ -65,7 +65,13 @@ FAMILIES = {
     "frechet": (ss.Frechet(), {"shape": 1.6, "scale": 1.2}, lambda k, s: stats.invweibull(k, 0, s)),
     "lomax": (ss.Lomax(), {"shape": 0.6, "scale": 0.7}, lambda k, s: stats.lomax(k, 0, s)),
     "burr": (BurrXII(), {"c": 2.0, "k": 0.5}, stats.burr12),
-    "gamma": (Gamma(), {"shape": 2.2, "scale": 0.9}, lambda k, s: stats.gamma(k, 0, s)),
+    "log-logistic": (
+        ss.LogLogistic(),
+        {"shape": 2.4, "scale": 1.5},
+        lambda k, s: stats.fisk(k, 0, s),
+    ),
+    "gamma": (ss.Gamma(), {"shape": 2.2, "scale": 0.9}, lambda k, s: stats.gamma(k, 0, s)),
+    "gamma as 1 - F": (Gamma(), {"shape": 2.2, "scale": 0.9}, lambda k, s: stats.gamma(k, 0, s)),
     "gompertz": (Gompertz(), {"level": 0.5, "scale": 1.8}, lambda c, s: stats.gompertz(c, 0, s)),
 }
 CHANGES = (1.0, 1.6)

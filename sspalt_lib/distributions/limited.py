@@ -38,7 +38,7 @@ class LimitedFailures(Distribution):
     Examples
     --------
     >>> data = ss.LifeData([2, 5, 9, 14, 22, 35, 60, 500], [1] * 7 + [0], [1] * 7 + [93])
-    >>> ss.fit(LimitedFailures(ss.Weibull()), data).params.round(2).to_dict()
+    >>> ss.fit(ss.LimitedFailures(ss.Weibull()), data).params.round(2).to_dict()
     {'shape': 1.08, 'scale': 21.68, 'share': 0.07}
     """
 

@@ -13,7 +13,7 @@ from sspalt_lib.core.errors import DataError, warn
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.fitting import cautions
 from sspalt_lib.fitting.reports import Reported, counts, describe
-from sspalt_lib.intervals import limits, prediction
+from sspalt_lib.intervals import forecast, limits, prediction
 from sspalt_lib.intervals.confidence import Inference, Resampling
 from sspalt_lib.intervals.limits import plain_wald_for
 from sspalt_lib.likelihood.likelihood import Likelihood
@@ -21,10 +21,11 @@ from sspalt_lib.likelihood.newton import Optimum
 from sspalt_lib.likelihood.peaks import Peaks
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.stress import Model
-from sspalt_lib.quantities.curve import Quantiles, Reliabilities
+from sspalt_lib.quantities.curve import Quantiles, Reliabilities, checked_times
 from sspalt_lib.quantities.mean import MeanLife
 from sspalt_lib.quantities.quantity import ParameterValues, Quantity
 from sspalt_lib.quantities.stress import acceleration_factors, activation_energies
+from sspalt_lib.quantities.survivors import ShareFailing
 from sspalt_lib.simulation.replication import Experiment
 from sspalt_lib.simulation.samples import Schemes, rules_of
 from sspalt_lib.simulation.scheme_check import check_repeatable, check_scheme
@@ -284,6 +285,66 @@ class FitResult(Reported):
         cases = prediction.cases(model, self.data, units, order, stress)
         resampling = Resampling(partial(self.experiment, scheme), seed, resamples)
         return prediction.from_fit(model, self._working, cases, level, method, resampling)
+
+    def forecast(
+        self,
+        within: ArrayLike,
+        level: float = 0.95,
+        method: str = "profile",
+        *,
+        side: str = "both",
+        ages: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+        stress: Any = None,
+    ) -> pd.DataFrame:
+        """Return how many more units will fail, with limits that should contain that number.
+
+        The units are the censored ones of the data. Each goes on from its own age, under its own
+        profile, and none is replaced. If some of them were taken out for good, give `ages`.
+
+        Parameters
+        ----------
+        within
+            How much longer each unit runs: one time, or a list of them.
+        level, side
+            Those of the limits. `side="upper"` gives the spares that should be enough.
+        method
+            `"profile"` and `"log-wald"` allow both for chance and for the error in the estimates,
+            which they take from those confidence limits. `"plug-in"` allows for chance alone.
+        ages, counts
+            Ask about other working units instead: their ages, and how many have each.
+        stress
+            The stress, or the profile, of those other units since they were new. The use stress
+            if left out.
+
+        Returns
+        -------
+        DataFrame
+            The `expected` number, and `lower` and `upper` limits in whole units, for each time.
+            `attrs["units"]` is the number at risk. Whole numbers make the limits a little wide,
+            and so do units whose chances differ greatly, since they are given their mean.
+
+        See Also
+        --------
+        predict : Limits for when a single unit will fail.
+
+        Examples
+        --------
+        >>> result = ss.fit(ss.Exponential(), ss.LifeData([30, 80, 100], [1, 1, 0], [5, 5, 90]))
+        >>> result.forecast(200).round(1).to_dict("records")
+        [{'expected': 17.0, 'lower': 7, 'upper': 30}]
+        """
+        units = forecast.survivors_of(self.stress_model, self.data, ages, counts, stress)
+        shares = [
+            ShareFailing(self.stress_model, units, t) for t in checked_times("within", within)
+        ]
+        if method == "log-wald":
+            warn(*self._few_failures)
+        rows = [forecast.count_limits(self.inference(each), level, method, side) for each in shares]
+        index = pd.Index([each.within for each in shares], name="within")
+        table = pd.DataFrame(rows, index, ["expected", "lower", "upper"])
+        table.attrs["units"] = shares[0].units
+        return table
 
     def inference(self, quantity: Quantity) -> Inference:
         """Return what the data say about a quantity, from which its limits follow."""

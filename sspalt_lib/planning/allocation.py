@@ -32,7 +32,8 @@ class Allocation(Reported):
     Attributes
     ----------
     units, failures
-        The units in each group, and the failures expected of them, as dicts.
+        The units in each group, and the failures expected of them, as dicts. With a `group_size`,
+        `units` counts first-failure groups, as a scheme's `n` does.
     shares
         The best share for each group, before rounding to whole units.
     value
@@ -55,11 +56,13 @@ class Allocation(Reported):
     note: str
 
     def _report(self) -> tuple[str, pd.DataFrame, str]:
-        columns: dict[str, dict[str, Any]] = {"stress": self.stresses, "units": self.units}
+        units = {group: own.n * own.group_size for group, own in self.scheme.items()}
+        columns: dict[str, dict[str, Any]] = {"stress": self.stresses, "units": units}
+        columns["first-failure groups"] = {} if units == self.units else self.units
         columns["expected failures"] = {g: f"{count:.1f}" for g, count in self.failures.items()}
         columns["stress"] = {group: f"{stress:.4g}" for group, stress in self.stresses.items()}
         cells = pd.DataFrame({name: column for name, column in columns.items() if column})
-        heading = f"Best plan for {sum(self.units.values()):,} units"
+        heading = f"Best plan for {sum(units.values()):,} units"
         return heading, cells, f"The criterion is {self.value:.5g}. {self.note}".strip()
 
 
@@ -86,7 +89,7 @@ def optimal_allocation(
     criterion, p, t, fixed
         As in `optimal_change_times`.
     least
-        The fewest units for any group, or a dict of them by group.
+        The fewest units for any group, or a dict of them by group. It counts as `n` does.
 
     Returns
     -------
@@ -122,7 +125,9 @@ def optimal_allocation(
         checks.one_of("Each group in least", group, groups)
     fewest = np.array([checks.whole("least", given.get(group, 1), least=1) for group in groups])
     if fewest.sum() > total:
-        raise DataError(f"The groups need at least {fewest.sum()} units, and there are {total}.")
+        raise DataError(
+            f"The groups need an n of at least {fewest.sum()} in all, and it is {total}."
+        )
     arms = [Arm(judge, model.schedules[group], schemes[group]) for group in groups]
     shares = best_shares(judge, [arm.per_unit * total for arm in arms], fewest / total)[0]
     units = polished(judge, arms, apportioned(total, shares, fewest), fewest)

@@ -1,6 +1,6 @@
 """The change times at which a test gives the most precise estimates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 
@@ -190,6 +190,10 @@ class Judge:
             raise DataError(
                 f"The number {fixed} stands where `fixed` belongs. If it is the share failed, "
                 f"write p={fixed}; if it is the time for a reliability, t={fixed}."
+            )
+        if isinstance(p, Mapping | list | tuple) and all(isinstance(name, str) for name in p):
+            raise DataError(
+                f"{p!r} stands where `p` belongs. If these are known, write fixed={p!r}."
             )
         self.free = ~known_among(model.space, self.working, fixed)
         if not self.free.any():

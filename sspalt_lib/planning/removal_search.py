@@ -62,13 +62,12 @@ def _neighbours(plan: Plan) -> Iterator[Plan]:
 
 def _at_once(start: Plan, shares: Any) -> list[Plan]:
     """Return the plans that withdraw all at the failure so far along the test."""
-    return [
-        tuple(
-            tuple(sum(own) * (i == round(share * (len(own) - 1))) for i in range(len(own)))
-            for own in start
-        )
-        for share in shares
-    ]
+
+    def gathered(own: tuple[int, ...], share: float) -> tuple[int, ...]:
+        before = round(share * (len(own) - 1))
+        return (0,) * before + (sum(own),) + (0,) * (len(own) - 1 - before)
+
+    return [tuple(gathered(own, share) for own in start) for share in shares]
 
 
 def _descend(score: Score, plan: Plan) -> Plan:

@@ -20,9 +20,12 @@ from sspalt_lib.planning import removal_search
 from sspalt_lib.planning.expectations import Known
 from sspalt_lib.planning.optimal import Criterion, optimal_change_times, plan_criterion
 from sspalt_lib.planning.removal_search import Plan, Score
+from sspalt_lib.planning.risk_set import check_size
 from sspalt_lib.simulation.samples import Schemes, rules_of
 
 _MOST_ENUMERATED = 2000
+# A search tries several plans for each of m failures, at a cost of n·m each.
+_MOST_WORK = 10**11
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,8 @@ def optimal_removals(
     [7, 0, 0]
     """
     model = as_model(model)
-    rules_of(model, scheme)
+    for rule in rules_of(model, scheme).values():
+        check_size(rule)
     given = checks.labelled("schemes", scheme) if isinstance(scheme, Mapping) else {"": scheme}
     planned = {name: each for name, each in given.items() if isinstance(each, Progressive)}
     if not planned:
@@ -123,6 +127,11 @@ def optimal_removals(
     exhaustive = (
         not checks.flag("with_change_times", with_change_times) and count <= _MOST_ENUMERATED
     )
+    if not exhaustive and sum(each.n * each.m**2 for each in planned.values()) > _MOST_WORK:
+        raise DataError(
+            "This test has too many failures to search for its best removals. Plan one a tenth of "
+            "the size, and scale its removals up: information grows in proportion to n."
+        )
     searched = "a search, which may have missed a better plan"
     if with_change_times:
         best, timing = removal_search.in_turn(start, scorer, timed)

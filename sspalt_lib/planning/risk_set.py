@@ -29,7 +29,7 @@ class RiskSet:
     """The chance that one group's test is still running at a time, and its mean number at risk."""
 
     def __init__(self, life: Lifetime, rule: Rule) -> None:
-        checks.whole("For exact planning, n", rule.n, most=checks.MAX_UNITS_PLANNED)
+        check_size(rule)
         self.life, self.rule = life, rule
         self._event_times = rule.event_times()
         self._corners = np.concatenate([self._event_times, life.change_times, rule.inspections])
@@ -164,6 +164,11 @@ class RiskSet:
         # Units that never fail, as under a defective distribution, are not missed.
         failing = self.truly_at(time)[1] / self.rule.n * (time * self.life.hazard(time))
         return bool(failing[0] > _MOST_MISSED / 100)
+
+
+def check_size(rule: Rule) -> None:
+    """Refuse a test that is too large to plan exactly."""
+    checks.whole("For exact planning, n", rule.n, most=checks.MAX_UNITS_PLANNED)
 
 
 def _narrow(edges: Floats) -> Floats:

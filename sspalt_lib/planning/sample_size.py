@@ -28,7 +28,10 @@ class SampleSize:
     Attributes
     ----------
     n, scheme
-        The number of units in all, and the scheme, or dict of schemes, at that size.
+        The size found, and the scheme, or dict of schemes, of that size. With a `group_size`, `n`
+        counts groups, as a scheme's does.
+    units
+        The number of units in all.
     precision, value
         The factor that they give, and the variance of the log quantile behind it.
     failures
@@ -44,10 +47,16 @@ class SampleSize:
     failures: float
     note: str
 
+    @property
+    def units(self) -> int:
+        schemes = self.scheme.values() if isinstance(self.scheme, Mapping) else [self.scheme]
+        return sum(each.n * each.group_size for each in schemes)
+
     def __repr__(self) -> str:
+        grouped = "" if self.units == self.n else f" in {self.n:,} first-failure groups"
         return (
-            f"{self.n:,} units, of which {self.failures:,.1f} are expected to fail, put the limits "
-            f"within a factor of {self.precision:.4g} of the estimate. {self.note}"
+            f"{self.units:,} units{grouped}, of which {self.failures:,.1f} are expected to fail, "
+            f"put the limits within a factor of {self.precision:.4g} of the estimate. {self.note}"
         ).strip()
 
     def _repr_html_(self) -> str:
@@ -118,7 +127,7 @@ def sample_size(
 
     @cache
     def variance(n: int) -> float:
-        if n > checks.MAX_UNITS_ON_TEST:
+        if n * max(own.group_size for own in schemes.values()) > checks.MAX_UNITS_ON_TEST:
             raise DataError(
                 f"That precision needs more than the limit of {checks.MAX_UNITS_ON_TEST:,} units. "
                 "Ask for less, or plan a test with more failures."

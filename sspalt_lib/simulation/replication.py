@@ -25,6 +25,12 @@ Chunk = tuple[int, np.random.Generator]
 Run = tuple[Likelihood, Optimum]
 
 
+def check_units(units: int, what: str) -> None:
+    """Refuse, before it starts, work that would simulate so many units in all."""
+    if units > _MOST_UNITS:
+        raise DataError(f"{what} are above the limit of {_MOST_UNITS:,} simulated units.")
+
+
 @dataclass(frozen=True, eq=False)
 class Experiment:
     """A test to repeat: the truth and the rules that make the data, and what the fit holds."""
@@ -36,22 +42,19 @@ class Experiment:
     fixed_values: Floats
 
     @property
-    def _units(self) -> int:
+    def units(self) -> int:
+        """The lives that one test simulates."""
         return sum(rule.n for rule in self.rules.values())
 
     @property
     def _chunk_size(self) -> int:
-        return min(_CHUNK_SAMPLES, max(1, _CHUNK_UNITS // self._units))
+        return min(_CHUNK_SAMPLES, max(1, _CHUNK_UNITS // self.units))
 
     def chunks(self, replications: int, seed: Seed, name: str = "replications") -> list[Chunk]:
         """Split the work into chunks with their own random numbers, whoever computes them."""
         total = checks.whole(name, replications, least=1, most=checks.MAX_REPLICATIONS)
-        units, size = self._units, self._chunk_size
-        if total * units > _MOST_UNITS:
-            raise DataError(
-                f"{total:,} {name} of {units:,} units are above the limit of {_MOST_UNITS:,} "
-                "simulated units."
-            )
+        size = self._chunk_size
+        check_units(total * self.units, f"{total:,} {name} of {self.units:,} units")
         sizes = [min(size, total - first) for first in range(0, total, size)]
         return list(zip(sizes, checks.generator(seed).spawn(len(sizes)), strict=True))
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,15 @@ from sspalt_lib.core.errors import DataError, warn
 from sspalt_lib.intervals.limits import METHODS
 from sspalt_lib.quantities.curve import Quantiles, Reliabilities
 from sspalt_lib.quantities.quantity import Quantity
+from sspalt_lib.simulation.replication import check_units
 from sspalt_lib.studies.estimators import BayesEstimator, Estimator, by_bayes, by_likelihood, serves
 from sspalt_lib.studies.monte_carlo import outcomes_of, planned_samples
 from sspalt_lib.studies.samples import Samples
 from sspalt_lib.studies.study import Study
 from sspalt_lib.studies.table import COLUMNS, StudyTable
 from sspalt_lib.studies.workers import checked_jobs, in_turn
+
+_MOST_SETTINGS = 100_000
 
 
 @dataclass(frozen=True)
@@ -94,22 +98,31 @@ def study_table(
     chosen, n_jobs = _losses(losses, priors is not None), checked_jobs(n_jobs)
     if seed is None or isinstance(seed, np.random.Generator):
         seed = int(checks.generator(seed).integers(2**32))
-    labels, cells = [], []
+    replications = checks.whole("replications", replications, 1, checks.MAX_REPLICATIONS)
+    settings = prod(map(len, options.values()))
+    checks.whole("The number of combinations in the grid", settings, most=_MOST_SETTINGS)
+    labels, cells, units = [], [], 0
     for combination in product(*options.values()):
         labels.append({name: label for name, (label, _) in zip(options, combination, strict=True)})
         values = {name: value for name, (_, value) in zip(options, combination, strict=True)}
         try:
             *test, held, chosen_priors = (_made(part, values) for part in parts.values())
             samples = planned_samples(
-                test[0], test[1], test[2], replications, seed, held, "log-wald", 1, level, resamples
+                test[0], test[1], test[2], 1, seed, held, "log-wald", 1, level, resamples
             )
             cells.append(_cell(samples, chosen_priors, p, t))
         except DataError as error:
             where = ", ".join(f"{name} = {label}" for name, label in labels[-1].items())
             raise DataError(f"With {where}: {error}") from None
+        units += replications * sum(map(samples.units_under, classical))
+        check_units(units, f"The {settings:,} studies of this table together")
+    # Seeds take time to make, so each study had one replication until all had been checked.
+    for i, cell in enumerate(cells):
+        chunks = cell.samples.experiment.chunks(replications, seed)
+        cells[i] = replace(cell, samples=replace(cell.samples, chunks=chunks))
     results = in_turn(partial(_run, classical, credible, chosen), cells, n_jobs, "Settings")
     rows = [label | row for label, own in zip(labels, results, strict=True) for row in own]
-    table = StudyTable(pd.DataFrame(rows), list(options), int(replications), level, seed)
+    table = StudyTable(pd.DataFrame(rows), list(options), replications, level, seed)
     if table.frame["poor"].any():
         warn("Some posteriors are poorly sampled, and are kept: see the column `poor` of .frame.")
     return table

@@ -17,7 +17,7 @@ from sspalt_lib.likelihood.preparation import check_smooth, in_natural_units
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.quantities.quantity import ParameterValues
-from sspalt_lib.simulation.replication import Chunk, Experiment
+from sspalt_lib.simulation.replication import Chunk, Experiment, check_units
 from sspalt_lib.simulation.samples import Schemes, rules_of
 from sspalt_lib.studies.samples import Samples
 from sspalt_lib.studies.study import Outcomes, Study
@@ -100,7 +100,9 @@ def planned_samples(
     checks.one_of("method", method, limits.METHODS)
     level, n_jobs = checks.probability("level", level), checked_jobs(n_jobs)
     chunks = experiment.chunks(replications, seed)
-    return Samples(experiment, chunks, method, level, resamples, n_jobs)
+    samples = Samples(experiment, chunks, method, level, resamples, n_jobs)
+    check_units(samples.units_under(method), "The replications, each with its resamples,")
+    return samples
 
 
 def outcomes_of(samples: Samples) -> Outcomes:

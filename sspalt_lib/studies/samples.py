@@ -11,6 +11,7 @@ from sspalt_lib.bayes.density import Density
 from sspalt_lib.bayes.estimates import Findings, assess
 from sspalt_lib.bayes.losses import Loss
 from sspalt_lib.bayes.priors import Prior
+from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.core.progress import progress
 from sspalt_lib.intervals import bootstrap, limits
@@ -39,6 +40,13 @@ class Samples:
     n_jobs: int
     # Which replications count; all of them, if None.
     kept: Booleans | None = None
+
+    def units_under(self, method: str) -> int:
+        """Return how many units are simulated, with those that limits by `method` take."""
+        repeats = 1
+        if method in limits.BOOTSTRAPS:
+            repeats += checks.whole("resamples", self.resamples, 1, checks.MAX_REPLICATIONS)
+        return sum(size for size, _ in self.chunks) * repeats * self.experiment.units
 
     def where(self, keep: Booleans) -> "Samples":
         """Return those of the samples for which `keep` is True."""

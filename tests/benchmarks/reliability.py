@@ -1,6 +1,6 @@
 """Does the fast fit miss maxima, or report some that do not exist?
 
-Small, heavily censored samples are searched again in two ways. The first is 40 Newton climbs
+Small, heavily censored samples are searched again in two ways. The first is 40 Newton searches
 from scattered starts, on every sample. The second shares nothing with the library: SciPy's
 differential evolution on the likelihood in tests/reference.py, on fewer samples because it is
 a thousand times as slow.
@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 import sspalt_lib as ss
+from sspalt_lib.distributions.families import built_in
 from sspalt_lib.likelihood.batch import life_data_of
 from sspalt_lib.likelihood.newton import maximise
 from sspalt_lib.likelihood.search import search
@@ -24,8 +25,11 @@ LIVES = {
     "InverseRayleigh": {"scale": 1.3},
     "Frechet": {"shape": 1.5, "scale": 1.2},
     "Lomax": {"shape": 0.3, "scale": 0.2},
+    "LogLogistic": {"shape": 2, "scale": 1.5},
+    "Gamma": {"shape": 2, "scale": 1},
     "Two causes": {"1.shape": 2, "1.scale": 3, "2.shape": 4, "2.scale": 2.2},
 }
+assert {type(family).__name__ for family in built_in()} <= set(LIVES)
 KINDS = ("Tampered random variable", "Tampered failure rate", "Cumulative exposure")
 
 
@@ -55,9 +59,9 @@ def audit(name, kind, count, seed=1):
     scatter = rng.normal(size=(len(experiment.truth), len(labels))) * rng.choice(
         [1, 2, 4], len(labels)
     )
-    climbs = maximise(likelihood, experiment.truth[:, None] + scatter, np.isfinite(scatter), labels)
-    heights = (climbs.value - 1e-6 * climbs.runaway).reshape(STARTS, count)
-    best = climbs.pick(heights.argmax(axis=0) * count + np.arange(count))
+    others = maximise(likelihood, experiment.truth[:, None] + scatter, np.isfinite(scatter), labels)
+    heights = (others.value - 1e-6 * others.runaway).reshape(STARTS, count)
+    best = others.pick(heights.argmax(axis=0) * count + np.arange(count))
     exists = best.determined.all(axis=0)
 
     errors = []

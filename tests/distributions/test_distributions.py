@@ -5,9 +5,14 @@ import sympy as sp
 from numpy.testing import assert_allclose
 
 import sspalt_lib as ss
+from sspalt_lib.distributions.families import built_in
 from tests.reference import FAMILIES, KINDS, stress_model
 
 each_family = pytest.mark.parametrize("name", FAMILIES)
+
+
+def test_every_built_in_family_is_tested():
+    assert set(built_in()) <= {family for family, *_ in FAMILIES.values()}
 
 
 @each_family
@@ -24,7 +29,7 @@ def test_curves_agree_with_scipy(name):
 @pytest.mark.parametrize("t", [1e-30, 1e-6, 0.06, 60, 900, 1e7, 1e30])
 def test_both_tails_agree_with_the_formula_in_400_digits(name, t):
     family, params, _ = FAMILIES[name]
-    if (name, t) in {("gompertz", 1e7), ("gompertz", 1e30)} or (name == "gamma" and t > 900):
+    if (name, t) in {("gompertz", 1e7), ("gompertz", 1e30)} or ("gamma" in name and t > 900):
         # Beyond these the hazard overflows, or the reference formula itself cancels.
         t = 400
     derived = ss.derive(family)

@@ -5,7 +5,6 @@ import pytest
 from scipy import optimize, stats
 
 import sspalt_lib as ss
-from sspalt_lib.distributions.limited import LimitedFailures
 from sspalt_lib.likelihood.batch import batch_of
 from sspalt_lib.models.stress import as_model
 from tests.reference import FAMILIES, KINDS, stress_model
@@ -82,7 +81,7 @@ def test_equal_intervals_cost_one_row():
 
 
 def test_only_a_share_can_fail():
-    result = ss.fit(LimitedFailures(ss.Weibull()), CURED)
+    result = ss.fit(ss.LimitedFailures(ss.Weibull()), CURED)
     assert result.params.tolist() == pytest.approx([1.08438, 21.6793, 0.07], rel=1e-5)
     assert result.reliability(1e9)["estimate"].item() == pytest.approx(0.93)
     assert result.lifetime().mean_life() == result.lifetime().quantile(0.1) == np.inf
@@ -95,19 +94,19 @@ def test_only_a_share_can_fail():
 def test_a_share_needs_the_failures_to_die_away():
     data = ss.LifeData([10, 20, 30, 40, 50, 60], [1] * 6)
     with pytest.raises(ss.NotEstimableError, match=r"`share` runs to 1.* Fit Weibull alone"):
-        ss.fit(LimitedFailures(ss.Weibull()), data)
+        ss.fit(ss.LimitedFailures(ss.Weibull()), data)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [name for name in FAMILIES if "1 - F" not in name])
 def test_a_share_of_every_family(family):
     dist, values, scipy_version = FAMILIES[family]
     law, times = scipy_version(*values.values()), np.array([0.2, 1, 3, 8])
-    life = ss.Lifetime(LimitedFailures(dist), values | {"share": 0.3})
+    life = ss.Lifetime(ss.LimitedFailures(dist), values | {"share": 0.3})
     np.testing.assert_allclose(life.cdf(times), -0.3 * np.expm1(law.logsf(times)), rtol=1e-9)
     np.testing.assert_allclose(life.density(times), 0.3 * np.exp(law.logpdf(times)), rtol=1e-8)
     np.testing.assert_allclose(life.quantile(life.cdf(times[1:3])), times[1:3], rtol=1e-8)
-    model = ss.TamperedRandomVariable(LimitedFailures(dist), [1.0])
+    model = ss.TamperedRandomVariable(ss.LimitedFailures(dist), [1.0])
     truth, scheme = values | {"share": 0.3, "acceleration": 3}, ss.TypeI(8000, 100)
     result = ss.fit(model, ss.simulate(model, truth, scheme, seed=1))
     errors = np.sqrt(np.diag(np.linalg.inv(ss.expected_information(model, truth, scheme))))
@@ -116,6 +115,6 @@ def test_a_share_of_every_family(family):
 
 
 def test_a_share_of_a_bounded_life():
-    law = LimitedFailures(declared(lambda t, a: (1 - t) ** a, support=(0, 1)))
+    law = ss.LimitedFailures(declared(lambda t, a: (1 - t) ** a, support=(0, 1)))
     life = ss.Lifetime(law, {"a": 2, "share": 0.4})
     np.testing.assert_allclose(life.cdf([0.5, 1, 7]), [0.3, 0.4, 0.4])

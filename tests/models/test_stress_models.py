@@ -46,7 +46,7 @@ def assert_page_equals_kernels(model, params, data, failed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in FAMILIES if name != "gamma"])
+@pytest.mark.parametrize("name", [name for name in FAMILIES if "gamma" not in name])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_derived_likelihood_score_and_hessian_are_the_ones_that_run(name, kind):
     family, params, _ = FAMILIES[name]

@@ -110,7 +110,7 @@ PLAIN = ss.Complete(9)
     ("plan", "message"),
     [
         (lambda: ss.optimal_allocation(POWER, POWER_TRUTH, PLAIN), "two or more groups"),
-        (lambda: ss.optimal_allocation(LINE, TRUTH, PLAIN, least=4), "at least 12 units"),
+        (lambda: ss.optimal_allocation(LINE, TRUTH, PLAIN, least=4), "at least 12 in all"),
         (lambda: ss.optimal_allocation(SAME, TRUTH, PLAIN), "No allocation lets"),
         (lambda: ss.optimal_allocation(LINE, TRUTH, ss.ProgressiveTypeII(9, [3, 4])), "removals"),
         (lambda: ss.optimal_stresses(ss.Exponential(), {"scale": 1}, PLAIN), "one kind of stress"),
@@ -124,3 +124,37 @@ PLAIN = ss.Complete(9)
 def test_impossible_plans(plan, message):
     with pytest.raises((ss.DataError, ss.NotEstimableError), match=message):
         plan()
+
+
+def test_first_failure_groups_are_not_called_units():
+    size = ss.sample_size(ss.Exponential(), {"scale": 9}, ss.Complete(3, group_size=5), 1.8)
+    assert (size.n, size.units) == (12, 60)
+    assert repr(size).startswith("60 units in 12 first-failure groups, of which 12.0 ")
+    plan = ss.optimal_allocation(LINE, TRUTH, ss.Complete(40, group_size=5))
+    assert repr(plan).startswith("Best plan for 200 units")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (
+            lambda: ss.optimal_change_times(POWER, POWER_TRUTH, ss.Complete(9), "quantile", 0.1),
+            "p=0",
+        ),
+        (lambda: ss.plan_criterion(POWER, POWER_TRUTH, ss.Complete(9), "quantile", 0.1), "p=0.1"),
+        (
+            lambda: ss.optimal_allocation(LINE, TRUTH, ss.Complete(9), "D", ["scale"]),
+            "write fixed=",
+        ),
+    ],
+)
+def test_an_argument_in_the_place_of_another_is_named(call, message):
+    with pytest.raises(ss.DataError, match=message):
+        call()
+
+
+@pytest.mark.parametrize(("n", "message"), [(30_000, "limit of 20,000"), (16_000, "too many")])
+def test_a_search_for_removals_that_could_not_end_is_refused(n, message):
+    scheme = ss.ProgressiveTypeII(n, ss.removals("last", n, n // 2))
+    with pytest.raises(ss.DataError, match=message):
+        ss.optimal_removals(ss.Exponential(), {"scale": 1}, scheme)

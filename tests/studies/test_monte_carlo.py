@@ -172,3 +172,13 @@ def test_a_back_end_that_cannot_stream_its_results_serves_too():
     with joblib.parallel_config("multiprocessing"):
         pooled = ss.monte_carlo(MODEL, TRUTH, ss.Complete(5), 20, seed=1, n_jobs=2)
     assert pooled.estimates.equals(alone.estimates)
+
+
+def test_work_beyond_the_limit_is_refused_before_it_starts():
+    test, bootstrap = (ss.Exponential(), {"scale": 1}), {"resamples": 10_000}
+    with pytest.raises(ss.DataError, match="each with its resamples, are above the limit"):
+        ss.monte_carlo(*test, ss.Complete(10_000), 10_000, method="bootstrap", **bootstrap)
+    for settings, options in [(10_000, {}), (1, {"methods": ["bca"], **bootstrap})]:
+        grid = {"n": range(10_000, 10_000 + settings)}
+        with pytest.raises(ss.DataError, match="studies of this table together are above"):
+            ss.study_table(*test, lambda n: ss.Complete(n), grid, 10_000, **options)

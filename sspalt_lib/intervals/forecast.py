@@ -1,0 +1,105 @@
+"""Limits for how many more units will fail.
+
+The count has two sources of doubt. Given the share that is expected to fail, it is binomial; and
+that share is known only as well as its confidence limits say. So the binomial is averaged over the
+distribution whose quantiles are those limits.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from sspalt_lib.core import checks
+from sspalt_lib.core.arrays import Floats
+from sspalt_lib.core.errors import DataError
+from sspalt_lib.core.wording import by_place
+from sspalt_lib.data.life_data import LifeData
+from sspalt_lib.intervals import profile
+from sspalt_lib.intervals.confidence import SIDES, Inference
+from sspalt_lib.likelihood.pieces import by_schedule
+from sspalt_lib.models.stress_model import StressModel
+from sspalt_lib.quantities.survivors import ShareFailing, Survivors
+
+METHODS = ("profile", "log-wald", "plug-in")
+# Normal scores over which the binomial is averaged.
+_SCORES = np.linspace(-6, 6, 2401)
+# Profile limits are found at these multiples of the level's own score, and joined by lines.
+_PROFILED = np.array([0.5, 1, 1.7])
+# Stands in for an infinite shift on the linked scale.
+_FAR = 100.0
+
+
+def survivors_of(
+    model: StressModel, data: LifeData, ages: Any, counts: Any, stress: Any
+) -> list[Survivors]:
+    """Return the units asked about: a fleet of those `ages`, or else the data's censored units."""
+    if ages is not None:
+        given = np.atleast_1d(checks.numbers("ages", ages))
+        if given.ndim > 1 or not (np.isfinite(given) & (given >= 0)).all() or not given.size:
+            raise DataError("ages must be a list of times, each zero or more.")
+        units = (
+            [1] * len(given) if counts is None else np.atleast_1d(checks.numbers("counts", counts))
+        )
+        whole = np.array(
+            [checks.whole("Each of counts", n, most=checks.MAX_UNITS_IN_DATA) for n in units]
+        )
+        if len(whole) != len(given) or not whole.any():
+            raise DataError("counts needs a number of units for each of the ages, and not all 0.")
+        return [Survivors(model.life_at(stress).schedule, given, whole.astype(float))]
+    if stress is not None or counts is not None:
+        raise DataError(
+            "The data's own survivors go on as they were tested. To ask about other units, or "
+            "another stress, give their `ages`."
+        )
+    if not (working := ~data.failed & (data.count > 0)).any():
+        fleet = by_place(" Give the `ages` of the units to ask about.")
+        raise DataError(f"No unit of these data is still working, so no more can fail.{fleet}")
+    rows = pd.DataFrame({"group": "" if data.group is None else data.group, "age": data.time})
+    totals = pd.Series(data.count)[working].groupby([rows["group"], rows["age"]]).sum()
+    groups, age = (totals.index.get_level_values(name).to_numpy() for name in rows)
+    return [
+        Survivors(schedule, age[own], totals.to_numpy(float)[own])
+        for schedule, own in by_schedule(model, None if data.group is None else groups, len(age))
+    ]
+
+
+def count_limits(
+    inference: Inference, level: float, method: str, side: str
+) -> tuple[float, int, int]:
+    """Return the expected count of a `ShareFailing`, and the limits that should contain it."""
+    quantity, level = inference.quantity, checks.probability("level", level)
+    assert isinstance(quantity, ShareFailing)
+    tail = (1 - level) / 2 if checks.one_of("side", side, SIDES) == "both" else 1 - level
+    if np.isnan(inference.linked[0]):
+        raise DataError(
+            "By this fit no unit lasts to some of these ages, so they have no forecast."
+        )
+    shares = quantity.natural(inference.linked + _shifts(inference, method, tail))
+    weights, units = scipy.special.softmax(-(_SCORES**2) / 2), quantity.units
+
+    def first_to_reach(chance: float) -> int:
+        low, high = 0, units
+        while low < high:
+            count = (low + high) // 2
+            at_most = weights @ scipy.special.betaincc(count + 1.0, float(units - count), shares)
+            low, high = (low, count) if at_most >= chance else (count + 1, high)
+        return low
+
+    lower = 0 if side == "upper" else first_to_reach(tail)
+    upper = units if side == "lower" else first_to_reach(1 - tail)
+    return units * float(quantity.natural(inference.linked)[0]), lower, upper
+
+
+def _shifts(inference: Inference, method: str, tail: float) -> Floats:
+    """Return how far the linked share lies from its estimate, at each normal score."""
+    error = inference.errors[0]
+    if checks.one_of("method", method, METHODS) == "plug-in" or not error > 0:
+        return np.zeros(len(_SCORES))
+    if method == "log-wald":
+        return error * _SCORES
+    scores = _PROFILED * max(abs(scipy.special.ndtri(tail)), 1.5)
+    fit = inference.likelihood, inference.optimum, inference.quantity
+    down, up = np.hstack([profile.shifts(*fit, np.array([0]), z) for z in scores]).clip(-_FAR, _FAR)
+    return np.interp(_SCORES, [*-scores[::-1], 0, *scores], [*down[::-1], 0, *up])
