@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Seed
 from sspalt_lib.core.errors import DataError, warn
+from sspalt_lib.core.wording import by_place
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.fitting import cautions
 from sspalt_lib.fitting.reports import Reported, counts, describe
@@ -199,7 +200,8 @@ class FitResult(Reported):
         if table["estimate"].iloc[0] == np.inf:
             warn(
                 "By this fit the mean life is infinite: the tail is too heavy, or some units never "
-                "fail. Only the bootstrap can give it limits. Ask for the median, quantile(0.5)."
+                f"fail.{by_place(' Only the bootstrap can give it limits.')} Ask for a quantile, "
+                "or for the reliability at a given time."
             )
         return table
 

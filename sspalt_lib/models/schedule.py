@@ -74,6 +74,10 @@ class Schedule:
         """Return each step's log factor, given working stress parameters on the first axis."""
         return self.design @ stress
 
+    def covariates(self, time: Floats) -> Floats:
+        """Return how the log factor at each time moves with each parameter, on a new last axis."""
+        return self.design[self.step_of(time)]
+
     def first_steps(self, change_times: Floats) -> "Schedule":
         """Return the schedule that changes at these times alone, and then stays as it is."""
         if self.repeats:

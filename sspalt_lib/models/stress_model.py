@@ -78,9 +78,6 @@ class StressModel(ABC):
         in_use = Schedule(np.empty(0), np.zeros((1, len(self.stress_parameters))))
         return Life(self.space, in_use if stress is None else self._schedule_at(stress), float(age))
 
-    def held_at(self, stress: Any) -> Schedule:
-        return self.life_at(stress).schedule
-
     def _schedule_at(self, stress: Any) -> Schedule:
         raise _no_law()
 

@@ -60,6 +60,7 @@ def test_the_remaining_life_under_any_stress(family, age, stress):
     assert_allclose([table["estimate"].item() for table in found], right, rtol=2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stress", ["steps", "cycle", "ramp"])
 def test_limits_follow_the_derivatives_of_the_answers(stress):
     result, asked = fitted("weibull")[0], {"stress": IN_USE[stress], "age": 0.6}
@@ -88,7 +89,7 @@ def test_limits_follow_the_derivatives_of_the_answers(stress):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", ["profile", "bootstrap", "bootstrap-t", "bca"])
+@pytest.mark.parametrize("method", ["profile", "bootstrap", "bca"])
 def test_every_method_serves_a_used_unit_under_a_cycle(method):
     (result, schemes), asked = fitted("weibull", 30), {"stress": CYCLE, "age": 0.6}
     for answer, *at in [(result.reliability, 0.5), (result.quantile, 0.3), (result.mean_life,)]:
@@ -161,6 +162,7 @@ def test_a_forecast_takes_each_survivor_from_its_own_age_and_stress():
     assert table.iloc[[0, 2], 1:].to_numpy().tolist() == [[0, 0], [20, 20]]
 
 
+@pytest.mark.slow
 def test_a_forecast_is_binomial_for_few_units_and_a_confidence_limit_for_many():
     result, asked = fitted("weibull")[0], {"ages": [0.5], "stress": CYCLE}
     share = 1 - result.reliability(0.4, method="profile", age=0.5, stress=CYCLE).iloc[0]

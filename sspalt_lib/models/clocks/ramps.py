@@ -90,6 +90,9 @@ class RampSchedule(Schedule):
     def _on_ramp(self, time: Floats) -> Floats:
         return np.minimum(time, self.change_times[0]) if self.change_times.size else time
 
+    def covariates(self, time: Floats) -> Floats:
+        return np.moveaxis(self.log_factor_parts(np.maximum(time, 1e-300))[0], 0, -1)
+
     def log_factor_parts(self, time: Floats) -> tuple[Floats, Floats | float]:
         """Return the design and the offset at each time."""
         stress = self.ramp.stress(self._on_ramp(time))
