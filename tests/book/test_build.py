@@ -4,9 +4,10 @@ from types import SimpleNamespace
 
 import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_output
 
 from tests import small_book
-from tools.site import execution
+from tools.site import execution, pages
 
 ADDRESS = "https://github.com/OWNER/NAME"
 
@@ -57,3 +58,12 @@ def test_a_change_to_the_library_or_its_data_outdates_every_page(tmp_path, monke
         (tmp_path / "sspalt_lib" / name).write_text("1")
         assert execution.outdated(None, env) == ["a", "b"]
         assert execution.outdated(None, env) == []
+
+
+def test_a_heading_that_a_cell_displays_becomes_a_heading_of_the_page():
+    shown = [{"text/plain": "before"}, {"text/markdown": "### Equation for θβ"}, {"text/html": "x"}]
+    cell = new_code_cell("show()", outputs=[new_output("display_data", data) for data in shown])
+    first, heading, rest = pages.split_at_headings(cell)
+    assert (first.source, [output.data for output in first.outputs]) == ("show()", shown[:1])
+    assert heading.source == '<div id="Equation-for-θβ"></div>\n\n### Equation for θβ'
+    assert [output.data for output in rest.outputs] == shown[2:]

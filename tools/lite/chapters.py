@@ -54,7 +54,7 @@ def running_time(name: str) -> str:
     """Say how long Run All takes. Of the chapters not yet timed, only a paper needs a word."""
     seconds = tomllib.loads(SECONDS.read_text("utf-8")).get(name)
     if seconds is None:
-        return "some minutes" if name.startswith("papers/") else ""
+        return "some minutes" if name.startswith(("papers/", "checks/")) else ""
     if seconds < 50:
         return "under a minute"
     return "about a minute" if seconds < 90 else f"about {round(seconds / 60)} minutes"

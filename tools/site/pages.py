@@ -1,13 +1,14 @@
 """Turn a page as JupyterLab shows it into the page that the site shows."""
 
 import re
+from html import escape
 from itertools import groupby
 from urllib.parse import unquote
 
 import nbformat
 from myst_parser.mdit_to_docutils.base import default_slugify
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 from sphinx.application import Sphinx
 
 from tools.lite.fit import form
@@ -16,6 +17,7 @@ from tools.site import api, search
 from tools.site.buttons import run_button
 from tools.site.execution import insert_outputs
 
+_HEADING = re.compile(r"#{2,4} (.+)")
 _LINK_TO_HEADING = re.compile(r"\]\(([\w./-]*)#([^)\s]+)\)")
 
 
@@ -31,6 +33,7 @@ def prepare(app: Sphinx, docname: str, source: list[str]) -> None:
     notebook = nbformat.reads(source[0], as_version=4)
     insert_outputs(app, docname, notebook)
     notebook.cells = fold_solutions([cell for cell in notebook.cells if "check" not in tags(cell)])
+    notebook.cells = [piece for cell in notebook.cells for piece in split_at_headings(cell)]
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = site_anchors(cell.source)
@@ -44,6 +47,22 @@ def site_anchors(text: str) -> str:
     """Rewrite JupyterLab's ``#Name-of-heading`` in links as the site's ``#name-of-heading``."""
     text = api.with_pages(text)
     return _LINK_TO_HEADING.sub(lambda m: f"]({m[1]}#{default_slugify(unquote(m[2]))})", text)
+
+
+def split_at_headings(cell: NotebookNode) -> list[NotebookNode]:
+    """Make each heading that a cell displays a heading of the page, so that links can find it."""
+    if cell.cell_type != "code":
+        return [cell]
+    pieces, outputs, cell.outputs = [cell], cell.outputs, []
+    for output in outputs:
+        if heading := _HEADING.fullmatch(output.get("data", {}).get("text/markdown", "")):
+            # The site's own ids drop Greek letters and case, so it gets JupyterLab's id as well.
+            target = f'<div id="{escape(heading[1].replace(" ", "-"))}"></div>'
+            pieces.append(new_markdown_cell(f"{target}\n\n{heading[0]}"))
+            pieces.append(new_code_cell(metadata={"tags": ["remove-input"]}))
+        else:
+            pieces[-1].outputs.append(output)
+    return pieces
 
 
 def fold_solutions(cells: list[NotebookNode]) -> list[NotebookNode]:
