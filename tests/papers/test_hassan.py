@@ -176,9 +176,10 @@ def test_verdicts_on_the_equations():
     for finding in PAPER.findings("equation"):
         by_verdict.setdefault(finding.verdict, []).append(finding.label.split()[-1])
     assert by_verdict == {
-        "reproduces": ["1", "2", "G", "g", "18"],
+        "reproduces": ["1", "2", "G", "g", "limits"],
         "unreadable": ["T", "3"],
-        "differs": [*map(str, range(4, 16)), "α̂", "16", "17"],
+        "differs": [*map(str, range(4, 16)), "α̂", "16", "18"],
+        "undetermined": ["17"],
     }
     own = {n: PAPER[f"Equation {n}"].evidence.parts["against Equation 6"] for n in range(7, 16)}
     assert [n for n, part in own.items() if part.verdict == "differs"] == [8, 10, 13, 14]

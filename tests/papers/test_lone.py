@@ -17,12 +17,12 @@ from sspalt_lib.papers.lone.settings import NAMES, PLANS, SETTINGS, TRUTH
 
 VERDICTS = {
     "reproduces": [
-        *(f"Equation {item}" for item in (1, 2, 10, "for h*", "for I_λλ")),
+        *(f"Equation {item}" for item in (1, 2, 10, "for h*", "for I_λλ", "for R*")),
         *("Conclusion 2a", "Conclusion 4"),
     ],
     "differs": [
         *(f"Equation {number}" for number in (4, 5, 6, 7, 8, 9, 13, 14, 15)),
-        *(f"Equation for {item}" for item in ("I_λβ", "I_ββ", "I_βα", "I_αα", "R*", "t")),
+        *(f"Equation for {item}" for item in ("I_λβ", "I_ββ", "I_βα", "I_αα", "the data", "t")),
         *("Table 1", "Table 2"),
     ],
     "undetermined": ["Conclusion 1", "Conclusion 2b", "Conclusion 3"],

@@ -9,12 +9,11 @@ PAPER = pandey.PAPER
 
 
 def test_the_verdicts():
-    differs = {f"Equation {i}" for i in (8, 12, 15, 16, "for γⱼ", "for ETTT")}
+    differs = {f"Equation {i}" for i in (8, 12, 14, 15, 16, "for γⱼ", "for ETTT")}
     differs |= {f"Table {i}" for i in (1, 3, 4, 5, "of the fit")}
     differs |= {f"Conclusion {i}" for i in ("2c", "on T", "on the hazard", "on the fit")}
     expected = dict.fromkeys(PAPER.labels, "reproduces") | dict.fromkeys(differs, "differs")
-    expected |= {"Equation 14": "undetermined", "Equation after 19": "unreadable"}
-    expected["Conclusion 2d"] = "undetermined"
+    expected |= {"Conclusion 2d": "undetermined", "Equation after 19": "unreadable"}
     assert {finding.label: finding.verdict for finding in PAPER.findings()} == expected
 
 

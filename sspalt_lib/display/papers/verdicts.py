@@ -97,11 +97,6 @@ def link(finding: Finding) -> str:
     return escape(f"../checks/{finding.paper}.{suffix}#{finding.anchor}")
 
 
-def grounds_of(evidence: Evidence) -> str:
-    """Say where a fault comes from."""
-    return f"Inherited from {' and '.join(evidence.inherits)}." if evidence.inherits else ""
-
-
 def marks(verdict: Verdict, inherited: bool, immaterial: bool) -> tuple[str, str, str]:
     """Return the sign, the words and the role of the colour that show a verdict."""
     if immaterial:

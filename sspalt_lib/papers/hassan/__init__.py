@@ -10,6 +10,7 @@ from sspalt_lib.papers.hassan import (
     derivatives,
     determinant,
     likelihood,
+    limits,
     optima,
     simulation,
 )
@@ -34,6 +35,7 @@ PAPER = Paper(
         *likelihood.CHECKS,
         *derivatives.CHECKS,
         *determinant.CHECKS,
+        *limits.CHECKS,
         *simulation.CHECKS,
         *optima.CHECKS,
         *conclusions.CHECKS,

@@ -89,7 +89,9 @@ def parts(named: Mapping[str, Evidence], note: str = "") -> Evidence:
     """Judge something that has several parts. It reproduces only if each of them does."""
     doubts = {name: part for name, part in named.items() if part.verdict != Verdict.REPRODUCES}
     if not doubts:
-        return _whole(Verdict.REPRODUCES, sentences("Every part agrees.", note), named)
+        proved = {ground for part in named.values() for ground in part.grounds} == {"proved"}
+        outcome = "Every part is proved right." if proved else "Every part agrees."
+        return _whole(Verdict.REPRODUCES, sentences(outcome, note), named)
     verdict = overall(tally([part.verdict for part in doubts.values()]))
     details = [f"{name}: {part.explanation}" for name, part in doubts.items()]
     right = len(named) - len(doubts)

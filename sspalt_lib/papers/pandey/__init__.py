@@ -11,6 +11,7 @@ from sspalt_lib.papers.pandey import (
     conclusions,
     durations,
     likelihood,
+    limits,
     simulation,
 )
 from sspalt_lib.papers.pandey.bladder import bladder_sample
@@ -35,6 +36,7 @@ PAPER = Paper(
     ],
     checks=[
         *likelihood.CHECKS,
+        *limits.CHECKS,
         *closed_forms.CHECKS,
         *simulation.CHECKS,
         *durations.CHECKS,
