@@ -58,6 +58,7 @@ from sspalt_lib.models.stress import (
     TamperedRandomVariable,
 )
 from sspalt_lib.planning.allocation import Allocation, optimal_allocation
+from sspalt_lib.planning.demonstration import Demonstration, demonstration_test
 from sspalt_lib.planning.expectations import (
     duration_quantile,
     expected_duration,
@@ -116,6 +117,7 @@ __all__ = [
     "Complete",
     "CumulativeExposure",
     "DataError",
+    "Demonstration",
     "Derivation",
     "Distribution",
     "Equations",
@@ -164,6 +166,7 @@ __all__ = [
     "common_shape_test",
     "cox_snell_residuals",
     "datasets",
+    "demonstration_test",
     "derive",
     "duration_quantile",
     "electron_volts",

@@ -41,6 +41,7 @@ INTERNAL = {
 }
 # Readers get these from a function, and never make one.
 RESULTS = {"BayesEstimator", "Estimator", "FitResult", "Posterior", "Study", "StudyTable"}
+RESULTS |= {"Demonstration"}
 RESULTS |= {"Allocation", "CommonShape", "Equations", "LowerBound", "Report", "SampleSize"}
 _GROUP_OF = {layer: group for group, layers in GROUPS.items() for layer in layers}
 _LINK = re.compile(r"\bapi\.md#(\w+)\)")
