@@ -58,6 +58,8 @@ def _request(arguments: argparse.Namespace) -> Request:
     settings = {name: vars(arguments)[name] for name in SETTINGS} | {
         "distribution": _pairs("--distribution", arguments.distribution) if by_cause else first,
         "columns": _columns("--column", arguments.columns),
+        "profiles_columns": _columns("--profiles-column", arguments.profiles_columns or []) or None,
+        "use_columns": _columns("--use-column", arguments.use_columns or []) or None,
         "fixed": _pairs("--fix", arguments.fixed),
     }
     return Request.of(**settings)
@@ -92,7 +94,8 @@ def _columns(option: str, entries: Sequence[str]) -> dict[str, Any]:
 def _check_report(arguments: argparse.Namespace) -> None:
     """Keep a slip in the options from writing the report over the data."""
     report = Path(arguments.report).expanduser()
-    inputs = [Path(name).expanduser() for name in (arguments.file, arguments.profiles) if name]
+    names = (arguments.file, arguments.profiles, arguments.use_profile)
+    inputs = [Path(name).expanduser() for name in names if name]
     if report.exists() and any(path.exists() and report.samefile(path) for path in inputs):
         raise DataError("--report would overwrite a file that is being read. Give it a new name.")
     if report.suffix.lower() not in (".html", ".htm"):

@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from sspalt_lib.data.reading import schedules
 from sspalt_lib.data.reading.vocabulary import HEADINGS
 from sspalt_lib.intervals.confidence import SIDES
 from sspalt_lib.models.laws import RELATIONSHIPS, spelt
@@ -80,6 +81,7 @@ def _of_the_model(add: Any) -> None:
         "(default: no acceleration)",
     )
     add("--change-times", type=float, metavar="TIME", help="when the stress changes", **_LISTED)
+    add("--limited-failures", action="store_true", help="only a share of the units can fail")
     add(
         "--competing-risks",
         action="store_true",
@@ -107,27 +109,41 @@ def _of_the_stress(add: Any) -> None:
     )
     add("--profiles", metavar="FILE", help="a table of the steps or the ramp, for each group")
     add("--profiles-sheet", metavar="NAME", help="its sheet, in a workbook")
+    roles = f"its roles are {', '.join(schedules.ROLES)}"
+    add("--profiles-column", dest="profiles_columns", metavar="ROLE=HEADING", help=roles, **_LISTED)
+    add("--profiles-heading-row", type=int, metavar="ROW", help="its row of headings")
+    cycle = "the steps start again after this time, or at the end that the table gives"
+    add("--repeat", nargs="?", const=True, type=float, metavar="PERIOD", help=cycle)
+    add("--hold", dest="repeat", action="store_const", const=False, help="the last stress is held")
     add("--use-stress", nargs="+", metavar="STRESS", help="in service; one for each kind of stress")
     laws = f"{', '.join(RELATIONSHIPS)}; one for each kind of stress (default: log-linear)"
     add("--relationship", nargs="+", metavar="LAW", help=laws)
     add("--unit", choices=["K", "C", "F"], type=str.upper, help="of the temperatures")
     add("--at-stress", nargs="+", metavar="STRESS", help="give the answers at this stress as well")
+    add("--use-profile", metavar="FILE", help="and for a stress that varies in use, from a table")
+    add("--use-column", dest="use_columns", metavar="ROLE=HEADING", help=roles, **_LISTED)
+    add("--use-repeat", type=float, metavar="PERIOD", help="which starts again after this time")
 
 
 def _of_the_file(add: Any) -> None:
-    roles = f"the roles are {', '.join(HEADINGS)}; ROLE= leaves one out"
+    roles = f"the roles are {', '.join(HEADINGS)}; a number is a position, and ROLE= leaves one out"
     add("--column", dest="columns", default=[], metavar="ROLE=HEADING", help=roles, **_LISTED)
     add("--failed", metavar="VALUE", help="the status of a failure", **_LISTED)
     add("--censored", metavar="VALUE", help="the status of a survivor", **_LISTED)
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="such as cp1251")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--heading-row", type=int, metavar="ROW", help="the row of headings; 0 if there is none")
+    add("--one-shot", action="store_true", help="each unit was looked at once, at its time")
 
 
 def _of_the_report(add: Any) -> None:
     shares = "shares failed at use stress (default: 0.1 0.5, the B10 and the median life)"
     add("--quantiles", nargs="+", type=float, metavar="P", help=shares)
     add("--times", nargs="+", type=float, metavar="TIME", help="give the reliability at these")
+    add("--age", type=float, metavar="TIME", help="also answer for a unit that has lasted so long")
+    further = "count the survivors that will fail within these further times"
+    add("--forecast", nargs="+", type=float, metavar="TIME", help=further)
     add("--level", type=float, help="of the limits (default: 0.95)")
     add("--side", choices=SIDES, help="give one bound, or both (the default)")
     add("--method", choices=METHODS, help="of the limits (default: log-wald)")

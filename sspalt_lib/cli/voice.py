@@ -7,9 +7,8 @@ from typing import Any
 
 from sspalt_lib.core.wording import Voice
 
-_OPTIONS = {"fixed": "fix", "columns": "column", "profiles_columns": "profiles-column"}
-_PLACEHOLDERS = {"columns": "HEADING", "profiles_columns": "HEADING", "profiles": "FILE"}
-_PLACEHOLDERS |= dict.fromkeys(["sheet", "profiles_sheet", "encoding"], "NAME")
+_NAMES = ("sheet", "profiles_sheet", "encoding")
+_PLACEHOLDERS = dict.fromkeys(_NAMES, "NAME") | {"profiles": "FILE", "repeat": "PERIOD"}
 _LIKE_AN_OPTION = re.compile(r"'?-(?!\d*\.?\d*$)")
 
 
@@ -19,12 +18,17 @@ class CommandVoice(Voice):
     place = "command"
 
     def name(self, setting: str) -> str:
-        return "--" + _OPTIONS.get(setting, setting).replace("_", "-")
+        return (
+            "--fix"
+            if setting == "fixed"
+            else "--" + setting.replace("columns", "column").replace("_", "-")
+        )
 
     def choice(self, setting: str, value: Any) -> str:
         if setting == "repeat" and value is False:
             return "--hold"
-        option, words = self.name(setting), _words(value, _PLACEHOLDERS.get(setting, "VALUE"))
+        placeholder = "HEADING" if "columns" in setting else _PLACEHOLDERS.get(setting, "VALUE")
+        option, words = self.name(setting), _words(value, placeholder)
         if any(map(_LIKE_AN_OPTION.match, words)):
             return " ".join(f"{option}={word}" for word in words)
         if setting == "distribution":

@@ -51,7 +51,7 @@ def kaplan_meier(data: LifeData, group: Any = None, *, level: float = 0.95) -> p
     1   5.0        4       1       0.6   0.16   0.87
     """
     z = normal_quantile(level)
-    rows = rows_of(data, group)
+    rows = rows_for_a_curve(data, group)
     times, position = np.unique(data.time[rows], return_inverse=True)
     if overlap := _overlap(data, rows):
         raise DataError(
@@ -94,6 +94,22 @@ def rows_of(data: LifeData, group: Any) -> Booleans:
         raise DataError(f"The data have no groups, so none is called {group!r}.")
     name = checks.one_of("group", checks.label(group), sorted(set(data.group)))
     return (data.count > 0) & (data.group == name)
+
+
+def rows_for_a_curve(data: LifeData, group: Any) -> Booleans:
+    """As `rows_of`, provided that those rows can show the share of units that survive."""
+    rows = rows_of(data, group)
+    if data.truncated_at is not None and not np.isnan(data.truncated_at[rows]).all():
+        raise DataError(
+            "Units that were recorded only because they failed do not show the share that "
+            "survives. Fit a model, and check it by its residuals."
+        )
+    if data.own_histories and group is not None:
+        raise DataError(
+            "Units with one history are no random sample, since how long a unit lasted shaped its "
+            "history. Fit a model, and check it by its residuals."
+        )
+    return rows
 
 
 def first_entry(data: LifeData, group: Any) -> float:

@@ -10,6 +10,7 @@ from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.likelihood.batch import Batch
+from sspalt_lib.likelihood.pieces import by_schedule
 from sspalt_lib.models.lifetime import Lifetime
 
 _TINY, _HUGE = 1e-300, 1e300
@@ -20,7 +21,8 @@ def cox_snell_residuals(result: FitResult, cause: Any = None) -> LifeData:
 
     If the model is right, these are a censored sample of the exponential with mean 1, whatever
     the distribution and the stress profile. They come as `LifeData`, ready for `kaplan_meier`.
-    For a unit that entered late, only the hazard met since its entry counts.
+    For a unit that entered late, only the hazard met since its entry counts. For one that
+    had to fail by some age to be recorded, it is the hazard given that it did.
 
     Parameters
     ----------
@@ -38,21 +40,38 @@ def cox_snell_residuals(result: FitResult, cause: Any = None) -> LifeData:
     data = checked_result(result).data
     if cause is not None and data.after is not None:
         raise DataError("Residuals by cause need exact times: leave `cause` out for inspections.")
-    level, before = np.zeros((2, len(data.time)))
-    after = np.full(len(data.time), np.nan) if data.after is None else data.after
-    for group, life in lives_on_test(result).items():
-        rows = slice(None) if group is None or data.group is None else data.group == group
-        level[rows] = life.cumulative_hazard(data.time[rows], cause)
-        before[rows] = life.cumulative_hazard(np.nan_to_num(after[rows]), cause)
-        if data.entry is not None:
-            unseen = life.cumulative_hazard(data.entry[rows], cause)
-            level[rows], before[rows] = level[rows] - unseen, np.fmax(before[rows] - unseen, 0)
-    level = level.clip(_TINY, _HUGE)
+    if cause is not None and data.truncated_at is not None:
+        raise DataError("Truncated data have no residuals by cause: leave `cause` out.")
+    unseen = 0.0 if data.entry is None else cumulative_hazards(result, data.entry, cause)
+
+    def residual(times: Floats) -> Floats:
+        met = np.fmax(cumulative_hazards(result, np.nan_to_num(times), cause) - unseen, 0)
+        if data.truncated_at is None:
+            return met
+        limit = cumulative_hazards(result, np.nan_to_num(data.truncated_at)) - unseen
+        limit[np.isnan(data.truncated_at)] = np.inf
+        with np.errstate(divide="ignore"):
+            return met - np.log(np.expm1(np.fmin(met - limit, 0)) / np.expm1(-limit))
+
+    residuals, after = residual(data.time).clip(_TINY, _HUGE), None
+    if data.after is not None:
+        before = residual(data.after)
+        after = np.where(np.isnan(data.after) | (before >= residuals), np.nan, before)
     failed, causes = data.failed, data.cause
     if cause is not None and causes is not None:
         failed, causes = causes == checks.label(cause), None
-    after = np.where(np.isnan(after) | (before >= level), np.nan, before)
-    return LifeData(level, failed, data.count, causes, data.group, after)
+    groups = None if data.own_histories else data.group
+    return LifeData(residuals, failed, data.count, causes, groups, after)
+
+
+def cumulative_hazards(result: FitResult, times: Floats, cause: Any = None) -> Floats:
+    """Return the fitted cumulative hazard at a time for each row, under that row's own profile."""
+    model, groups = result.stress_model, result.data.group
+    working, found = model.space.working(result.params), np.zeros(len(times))
+    for schedule, rows in by_schedule(model, groups, len(times)):
+        life = Lifetime.from_working(model, working, schedule)
+        found[rows] = life.cumulative_hazard(times[rows], cause)
+    return found
 
 
 def checked_result(result: Any) -> FitResult:
@@ -86,13 +105,13 @@ def tally(life: Lifetime, batch: Batch, sample: int) -> Tally:
     times, exits, failed, met = [], [], [], []
     for rows in batch:
         time = rows.time[:, sample]
-        level = _levels(life, time)
+        cumulative = _hazards_met(life, time)
         if rows.after is not None:
-            level = _mean_level_at_failure(_levels(life, rows.after[:, sample]), level)
+            cumulative = _mean_at_failure(_hazards_met(life, rows.after[:, sample]), cumulative)
         times.append(time)
         exits.append(rows.exits[:, sample])
         failed.append(rows.failed[..., sample])
-        met.append(level * exits[-1])
+        met.append(cumulative * exits[-1])
     time, position = np.unique(np.concatenate(times), return_inverse=True)
 
     def running_total(pieces: list[Floats]) -> Floats:
@@ -100,16 +119,16 @@ def tally(life: Lifetime, batch: Batch, sample: int) -> Tally:
         return np.array([np.bincount(position, values) for values in by_cause]).cumsum(axis=1)
 
     left = running_total(exits)[0]
-    expected = running_total(met) + (left[-1] - left) * _levels(life, time)
+    expected = running_total(met) + (left[-1] - left) * _hazards_met(life, time)
     used = np.diff(left, prepend=0) > 0
     return Tally(time[used], running_total(failed)[:, used], expected[:, used])
 
 
-def _levels(life: Lifetime, time: Floats) -> Floats:
+def _hazards_met(life: Lifetime, time: Floats) -> Floats:
     return np.where(time > 0, np.minimum(life.hazards_by_cause(time)[0], 1e100), 0.0)
 
 
-def _mean_level_at_failure(start: Floats, end: Floats) -> Floats:
+def _mean_at_failure(start: Floats, end: Floats) -> Floats:
     """Return the mean cumulative hazard, by cause, of a unit that failed between two inspections.
 
     The total is exact; it is shared among the causes in proportion to their growth.

@@ -12,7 +12,11 @@ import pandas as pd
 from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.core.errors import NotEstimableError, warn
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.diagnostics.kaplan_meier import kaplan_meier, order_is_known, rows_of
+from sspalt_lib.diagnostics.kaplan_meier import (
+    kaplan_meier,
+    order_is_known,
+    rows_for_a_curve,
+)
 from sspalt_lib.intervals.limits import normal_quantile
 
 _MOST_ROUNDS = 5000
@@ -33,8 +37,8 @@ class _Problem(NamedTuple):
 
     def gains(self, hazard: Floats) -> Floats:
         """Return the cumulative hazard within each failure's interval."""
-        level = np.append(0, hazard.cumsum())
-        return level[self.end] - level[self.first]
+        cumulative = np.append(0, hazard.cumsum())
+        return cumulative[self.end] - cumulative[self.first]
 
     def value(self, hazard: Floats) -> float:
         return float(self.units @ np.log(-np.expm1(-self.gains(hazard))) - self.passed @ hazard)
@@ -73,7 +77,7 @@ def turnbull(data: LifeData, group: Any = None, *, level: float = 0.95) -> pd.Da
     0    0.0  100.0      0.95
     1  100.0  200.0      0.80
     """
-    z, rows = normal_quantile(level), rows_of(data, group)
+    z, rows = normal_quantile(level), rows_for_a_curve(data, group)
     after, time, problem = _cells(data, rows)
     # Where no unit is known to outlast a cell, all that reach it fail in it.
     final = problem.passed == 0
@@ -167,11 +171,11 @@ def _maximise(problem: _Problem) -> Floats:
 @np.errstate(all="ignore")
 def _expected_failures(problem: _Problem, hazard: Floats) -> Floats:
     hazard = np.minimum(hazard, 40)
-    level = np.append(0, hazard.cumsum()).clip(max=700)
-    chance = np.exp(-level[problem.first]) * -np.expm1(-problem.gains(hazard))
+    cumulative = np.append(0, hazard.cumsum()).clip(max=700)
+    chance = np.exp(-cumulative[problem.first]) * -np.expm1(-problem.gains(hazard))
     # Only the cells up to the first that nobody outlasts are reported.
-    weights = np.where(level[problem.first] < 30, problem.units / chance, 0)
-    return problem.covering(weights) * np.exp(-level[:-1]) * -np.expm1(-hazard)
+    weights = np.where(cumulative[problem.first] < 30, problem.units / chance, 0)
+    return problem.covering(weights) * np.exp(-cumulative[:-1]) * -np.expm1(-hazard)
 
 
 def _variances(problem: _Problem, hazard: Floats) -> Floats:

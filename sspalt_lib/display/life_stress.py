@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.diagnostics.kaplan_meier import rows_of
-from sspalt_lib.diagnostics.residuals import checked_result
+from sspalt_lib.data.life_data import LifeData
+from sspalt_lib.diagnostics.residuals import checked_result, cumulative_hazards
 from sspalt_lib.display import observed, scales
 from sspalt_lib.display.annotations import legend_that_fits
 from sspalt_lib.display.look import COLOURS, CYCLE
@@ -65,7 +66,8 @@ def life_stress_plot(
         raise DataError("A life-stress plot needs a life-stress law: fit CumulativeExposure.")
     use, kinds = model.laws.use, len(model.laws.each)
     j = checks.whole("which", which, least=1, most=kinds) - 1
-    law = model.laws.each[j]
+    if (law := model.laws.each[j]).levels:
+        raise DataError(f"Stress {which} is a factor, whose levels lie on no line.")
 
     def with_others_in_use(stress: float) -> tuple[float, ...]:
         return (*use[:j], stress, *use[j + 1 :])
@@ -109,17 +111,29 @@ def _units(
 ) -> Iterator[Floats]:
     """Yield the stresses under which units left the test, above their equivalent ages there."""
     data = result.data
-    for group, life in observed.tested_groups(result):
-        profile = model.profiles.get(group) or next(iter(model.profiles.values()))
-        rows = rows_of(data, group) & (data.failed == failed) & (data.time > 0)
-        (time,) = observed.thinned(np.unique(data.time[rows]))
-        stress = np.array([parts_of(v)[j] for v in profile.stresses])[life.schedule.step_of(time)]
-        if isinstance(profile, RampProfile) and time.size:
+    shown = (data.failed == failed) & (data.time > 0) & (data.count > 0)
+    if not shown.any():
+        return
+    stress = _last_stresses(model, data, j)[shown]
+    hazards = cumulative_hazards(result, data.time)[shown]
+    for value in observed.thinned(np.unique(stress))[0].tolist():
+        (met,) = observed.thinned(np.unique(hazards[stress == value]))
+        ages = result.lifetime(stress=with_others_in_use(value)).time_at(met)
+        yield np.array([np.full(len(ages), value), ages])
+
+
+def _last_stresses(model: CumulativeExposure, data: LifeData, j: int) -> Floats:
+    """Return each row's stress at its time. On a ramp it is the nearest of a few."""
+    found, profiles, schedules = np.empty(len(data.time)), model.profiles, model.schedules
+    groups: Any = np.zeros(len(found)) if data.group is None else data.group
+    for group, rows in pd.Series(found).groupby(groups).indices.items():
+        profile, time = profiles.get(group) or next(iter(profiles.values())), data.time[rows]
+        if isinstance(profile, RampProfile):
             on_ramp = np.minimum(time, min([*profile.change_times, time.max()]))
-            spacing = on_ramp.max() / _PLACES_ON_A_RAMP
-            on_ramp = np.ceil(on_ramp / spacing) * spacing
-            stress = parts_of(profile.start)[j] + parts_of(profile.rate)[j] * on_ramp
-        for value in np.unique(stress).tolist():
-            held = result.lifetime(stress=with_others_in_use(value))
-            ages = held.time_at(life.cumulative_hazard(time[stress == value]))
-            yield np.array([np.full(len(ages), value), ages])
+            spacing = (on_ramp.max() or 1) / _PLACES_ON_A_RAMP
+            rise = parts_of(profile.rate)[j] * np.ceil(on_ramp / spacing) * spacing
+            found[rows] = parts_of(profile.start)[j] + rise
+        else:
+            steps = (schedules.get(group) or next(iter(schedules.values()))).step_of(time)
+            found[rows] = np.array([parts_of(v)[j] for v in profile.stresses])[steps]
+    return found

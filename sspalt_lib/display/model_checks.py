@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.diagnostics.kaplan_meier import rows_of
-from sspalt_lib.diagnostics.residuals import cox_snell_residuals
+from sspalt_lib.diagnostics.residuals import checked_result, cox_snell_residuals
 from sspalt_lib.diagnostics.turnbull import model_free_curve
 from sspalt_lib.display import observed, scales
 from sspalt_lib.display.annotations import as_text, legend_that_fits, mark_changes
@@ -20,6 +20,8 @@ from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.quantities.curve import Quantiles
 
 _LONGEST_NAME = 22
+_MOST_GROUPS = 30
+_VAST = 1e100
 
 
 def survival_plot(ax: Axes, result: FitResult) -> None:
@@ -152,7 +154,8 @@ def residual_plot(ax: Axes, result: FitResult) -> None:
     """Draw the Cox–Snell residuals against their own cumulative hazard, cause by cause.
 
     A model that fits leaves the points near the diagonal; those at the far end rest on few units
-    and stray the most. For failures found at inspections the series are the groups.
+    and stray the most. For failures found at inspections the series are the groups. Truncated
+    data, units with their own histories and more than 30 groups make one series.
 
     Examples
     --------
@@ -163,19 +166,30 @@ def residual_plot(ax: Axes, result: FitResult) -> None:
     'Cox–Snell residual'
     """
     series: list[tuple[str | None, str | None, str | None]]
-    series = [(None, group, label) for group, label, _ in _groups(result)]
-    if result.data.after is None:
+    data = checked_result(result).data
+    if data.own_histories or data.truncated_at is not None or not few_groups(result):
+        series = [(None, None, None)]
+    elif data.after is not None:
+        series = [(None, group, label) for group, label, _ in _groups(result)]
+    else:
         causes = [cause.name for cause in result.stress_model.space.causes]
         series = [(cause, None, cause and as_text(f"cause {cause}")) for cause in causes]
     for (cause, group, label), (colour, marker) in zip(series, _styles()):
         steps = model_free_curve(cox_snell_residuals(result, cause), group)
-        residual, share = observed.plotting_positions(steps, result)
+        # A failure at the very end of what could be recorded has an infinite residual.
+        steps = steps[steps["time"] < _VAST]
+        residual, share = observed.thinned(*observed.plotting_positions(steps, result))
         label = label or "failures"
         ax.plot(residual, -np.log1p(-share), marker, color=colour, markersize=4.5, label=label)
     ends = (0, max(ax.get_xlim()[1], ax.get_ylim()[1]))
     ax.plot(ends, ends, color=COLOURS["ink"], linewidth=1.2, label="perfect fit", zorder=1.8)
     ax.set(xlim=ends, ylim=ends, xlabel="Cox–Snell residual", ylabel="Observed cumulative hazard")
     legend_that_fits(ax, 4)
+
+
+def few_groups(result: FitResult) -> bool:
+    """Tell whether the groups are few enough to be drawn one by one."""
+    return len(result.stress_model.schedules) <= _MOST_GROUPS
 
 
 def _groups(result: FitResult) -> Iterator[tuple[str | None, str | None, Lifetime]]:

@@ -8,7 +8,7 @@ import numpy as np
 from sspalt_lib.core.arrays import Booleans, Floats
 from sspalt_lib.core.errors import DataError, NotEstimableError, warn
 from sspalt_lib.data.life_data import LifeData
-from sspalt_lib.fitting import cautions
+from sspalt_lib.fitting import cautions, evidence
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.fitting.shapes import CommonShape, compare_shapes
 from sspalt_lib.likelihood.batch import batch_of
@@ -51,8 +51,9 @@ def fit(
     Warns
     -----
     UserWarning
-        If groups are pooled or differ in shape, a temperature or a slope seems to be in the wrong
-        unit, units last longer on test than in use, or another peak is nearly as high.
+        If groups are pooled or differ in shape, a column that was left out explains the lives,
+        units outlast their profile, a setting seems to be in the wrong unit, the answer is absurd,
+        or another peak is nearly as high.
 
     Raises
     ------
@@ -66,22 +67,22 @@ def fit(
     {'shape': 1.523, 'scale': 68.239}
     """
     # These come first, since a slip may be the reason why there is no estimate.
-    warn_of_settings(as_model(model), data, fixed, start)
+    as_model(model).warn_of_slips(fixed, start)
     result = fit_quietly(model, data, fixed, start)
     warn_of_result(result)
     return result
 
 
 def warn_of_settings(model: StressModel, data: LifeData, *given: Parameters | None) -> None:
-    """Give those of `fit`'s warnings that need no estimates."""
+    """Give the warnings that need no estimates, where there will be no fit."""
     model.warn_of_slips(*given)
     warn(*cautions.pooled_groups(model, data))
 
 
 def warn_of_result(result: FitResult) -> None:
-    """Give the rest of `fit`'s warnings."""
+    """Give those of `fit`'s warnings that rest on its estimates."""
     warn(*cautions.rival_peaks(result.peaks))
-    warn(*cautions.longer_life_on_test(result.stress_model, result.params))
+    warn(*evidence.doubts(result, lambda data: fit_quietly(result.model, data, result.fixed)))
     if shapes := shapes_compared(result):
         warn(*cautions.shapes_differ(shapes.p_value))
 

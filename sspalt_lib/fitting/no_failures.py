@@ -16,9 +16,7 @@ from sspalt_lib.likelihood.likelihood import Likelihood
 from sspalt_lib.models.lifetime import Lifetime
 from sspalt_lib.models.parameters import Parameters
 from sspalt_lib.models.stress import Model, as_model
-from sspalt_lib.models.stress_model import StressModel
-
-_WORKING_VALUES = np.sinh(np.linspace(-1, 1, 801) * np.arcsinh(690))
+from sspalt_lib.quantities.length import solved_for_length
 
 
 class LowerBound(Lifetime):
@@ -101,8 +99,6 @@ def zero_failure_bound(
     >>> round(bound.mean_life()), round(bound.fit_rate(), 2)
     (6524888, 153.26)
     """
-    from scipy.optimize import brentq
-
     model, level = as_model(model), checks.probability("level", level)
     held, values = model.space.partly_working(fixed, "fixed")
     batch = batch_of(model, data)
@@ -121,29 +117,14 @@ def zero_failure_bound(
     warn_of_settings(model, data, fixed)
     likelihood = Likelihood(model, batch)
 
-    def sets(trials: Floats) -> Floats:
-        return np.where(held[:, None], values[:, None], trials)
+    def excess(working: Floats) -> Floats:
+        return likelihood.values(working, np.zeros(working.shape[1], dtype=int)) - np.log1p(-level)
 
-    def excess(trials: Floats) -> Floats:
-        return likelihood.values(sets(trials), np.zeros(len(trials), dtype=int)) - np.log1p(-level)
-
-    table = excess(_WORKING_VALUES)
-    crossings = np.flatnonzero(np.sign(table[:-1]) * np.sign(table[1:]) < 0)
-    if len(crossings) != 1:
+    if (working := solved_for_length(model, held, values, excess)) is None:
         raise _no_bound(free[0])
-    low, high = _WORKING_VALUES[crossings[0] :][:2]
-    root = brentq(lambda x: max(excess(np.array([x]))[0], -1e9), low, high, xtol=1e-13)
-    if not _orders_lives(model, sets(root + np.array([0, 0.01]))):
-        raise _no_bound(free[0])
-    bound = LowerBound.from_working(model, sets(np.array([root]))[:, 0], model.life_at().schedule)
+    bound = LowerBound.from_working(model, working, model.life_at().schedule)
     bound.level, bound.fixed = level, dict({} if fixed is None else fixed)
     return bound
-
-
-def _orders_lives(model: StressModel, pair: Floats) -> bool:
-    """Tell whether one of two sets of parameters gives the longer life at every quantile."""
-    logs = model.life_at().log_quantiles(pair, np.array([1e-4, 0.01, 0.3, 0.7, 0.99]), strict=False)
-    return bool((logs[:, 0] >= logs[:, 1]).all() or (logs[:, 0] <= logs[:, 1]).all())
 
 
 def _no_bound(name: str) -> NotEstimableError:

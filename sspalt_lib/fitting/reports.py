@@ -8,6 +8,7 @@ import pandas as pd
 
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.distributions.declaration import CompetingRisks
+from sspalt_lib.distributions.limited import LimitedFailures
 from sspalt_lib.models.stress import Model, as_model
 
 
@@ -15,14 +16,20 @@ def describe(model: Model) -> str:
     """Name a model in a few words."""
     stress_model = as_model(model)
     lives = stress_model.dist
-    name = type(lives).__name__
+    name = _family(lives)
     if isinstance(lives, CompetingRisks):
-        causes = (f"{cause}: {type(family).__name__}" for cause, family in lives.causes.items())
+        causes = (f"{cause}: {_family(family)}" for cause, family in lives.causes.items())
         name = f"Competing risks ({', '.join(causes)})"
     if not stress_model.stress_parameters:
         return name
     words = re.findall("[A-Z][a-z]*", type(stress_model).__name__)
     return f"{name}, {' '.join(words).lower()}"
+
+
+def _family(dist: object) -> str:
+    if isinstance(dist, LimitedFailures):
+        return f"{_family(dist.dist)} with limited failures"
+    return type(dist).__name__
 
 
 def counts(data: LifeData) -> str:

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from sspalt_lib.core.errors import DataError, NotEstimableError
-from sspalt_lib.core.wording import advice, chosen, named
+from sspalt_lib.core.errors import NotEstimableError
+from sspalt_lib.core.wording import advice, named
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.data.reading.columns import Reading
-from sspalt_lib.fitting.fit import fit, warn_of_result, warn_of_settings
+from sspalt_lib.fitting.fit import fit, warn_of_result
 from sspalt_lib.fitting.no_failures import zero_failure_bound
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.reporting import answers
 from sspalt_lib.reporting.answers import Answers
 from sspalt_lib.reporting.request import Questions, Request
-from sspalt_lib.reporting.stresses import profile_of, stress_columns
+from sspalt_lib.reporting.stresses import profile_of, stress_columns, with_use_profile
 
 _FOR_PROGRAMMERS = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ResourceWarning)
 
@@ -43,13 +43,12 @@ class Analysis:
 
 def analyse(request: Request, reading: Reading, heard: list[str] | None = None) -> Analysis:
     """Fit and answer. If that is refused, `heard` is left with the warnings that may say why."""
-    choice, data, questions = request.choice, reading.data, request.questions
+    choice, data = request.choice, reading.data
     with _listening(reading, [] if heard is None else heard) as heard:
         choice.check()
-        if questions.at_stress is not None and choice.model != "ce":
-            raise DataError(f"{named('at_stress')} is for {chosen('model', 'ce')}.")
         model = choice.build(data, profile_of(request, reading))
         fixed, headings = choice.fixed_values(model), tuple(stress_columns(request, reading))
+        questions = with_use_profile(request.questions, model, reading, headings)
         begun = Analysis(reading, model, fixed, questions, stress_headings=headings, warnings=heard)
         if not data.n_failed and set(model.parameters) - fixed.keys():
             return _without_failures(begun)
@@ -59,12 +58,18 @@ def analyse(request: Request, reading: Reading, heard: list[str] | None = None) 
 
 def analyse_fit(result: FitResult, questions: Questions) -> Analysis:
     """Answer from a fit that was made beforehand, and repeat the warnings that came with it."""
-    reading = Reading(result.data, {}, [])
+    read = result.data.left_out
+    reading = Reading(result.data, {}, [], {}, None, [])
+    if read is not None:
+        reading = Reading(
+            result.data, read.used, read.doubts, read.stress_units, read.time_unit, []
+        )
+    headings = tuple(reading.stress_units)
+    questions = with_use_profile(questions, result.model, reading, headings)
     with _listening(reading, []) as heard:
-        warn_of_settings(result.stress_model, result.data, result.fixed)
+        result.stress_model.warn_of_slips(result.fixed)
         warn_of_result(result)
         found = answers.of_fit(result, questions)
-    headings = tuple(reading.stress_units)
     return Analysis(
         reading, result.model, result.fixed, questions, found, result, None, headings, heard
     )

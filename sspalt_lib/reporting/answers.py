@@ -8,24 +8,27 @@ import numpy as np
 import pandas as pd
 
 from sspalt_lib.core.errors import DataError, warn
+from sspalt_lib.core.wording import named
 from sspalt_lib.fitting.cautions import tested_stresses
 from sspalt_lib.fitting.fit import shapes_compared
 from sspalt_lib.fitting.no_failures import LowerBound
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.fitting.shapes import CommonShape
-from sspalt_lib.models.profiles import checked_stress
+from sspalt_lib.models.profiles import Profile, checked_stress
 from sspalt_lib.reporting.request import Questions
 
 
 @dataclass(frozen=True)
 class Life:
-    """Life at one stress; None is the use stress. What was not found, or asked for, is None."""
+    """Life at a stress or on a profile; None is the use stress. What is not known is None."""
 
     stress: Any
     quantiles: pd.DataFrame
     mean: pd.DataFrame | None
     reliability: pd.DataFrame | None
     fit_rates: pd.DataFrame | None = None
+    # The further life of a unit that has lasted to the age in the questions.
+    remaining: "Life | None" = None
 
 
 @dataclass(frozen=True)
@@ -37,29 +40,41 @@ class Answers:
     factors: pd.DataFrame | None = None
     energies: pd.DataFrame | None = None
     common_shape: CommonShape | None = None
+    forecast: pd.DataFrame | None = None
 
 
 def of_fit(result: FitResult, questions: Questions) -> Answers:
     """Ask of a fit all that its model can answer."""
     model, limits, asked = result.stress_model, questions.limits, _other_stresses(questions)
     parameters = result.params.to_frame().join(result.std_errors).join(result.conf_int(**limits))
-    lives = tuple(_fitted_life(result, questions, stress) for stress in [None, *asked])
+    lives = tuple(_fitted_life(result, questions, stress) for stress in _places(questions))
     stresses = list(dict.fromkeys([*tested_stresses(model), *asked]))
+    within = questions.forecast
     return Answers(
         parameters.astype(float),
         lives,
         result.acceleration_factor(stresses, **limits) if stresses else None,
         result.activation_energy(**limits) if model.thermal_slopes else None,
         shapes_compared(result),
+        result.forecast(within, questions.level, side=questions.side) if within else None,
     )
 
 
 def _other_stresses(questions: Questions) -> list[Any]:
-    return [] if questions.at_stress is None else [checked_stress("stress", questions.at_stress)]
+    return (
+        []
+        if questions.at_stress is None
+        else [checked_stress(named("at_stress"), questions.at_stress)]
+    )
 
 
-def _fitted_life(result: FitResult, questions: Questions, stress: Any) -> Life:
-    options = questions.limits | {"stress": stress}
+def _places(questions: Questions) -> list[Any]:
+    profiles = [] if questions.use_profile is None else [questions.use_profile]
+    return [None, *_other_stresses(questions), *profiles]
+
+
+def _fitted_life(result: FitResult, questions: Questions, stress: Any, age: float = 0.0) -> Life:
+    options = questions.limits | {"stress": stress, "age": age}
     quantiles, mean = result.quantile(questions.quantiles, **options), None
     try:
         with warnings.catch_warnings():
@@ -69,7 +84,12 @@ def _fitted_life(result: FitResult, questions: Questions, stress: Any) -> Life:
     except DataError as error:
         warn(str(error))
     reliability = result.reliability(questions.times, **options) if questions.times else None
-    return Life(stress, quantiles, mean, reliability)
+    later = (
+        _fitted_life(result, questions, stress, questions.age)
+        if questions.age and not age
+        else None
+    )
+    return Life(stress, quantiles, mean, reliability, remaining=later)
 
 
 def of_bound(bound: LowerBound, questions: Questions) -> Answers:
@@ -77,7 +97,10 @@ def of_bound(bound: LowerBound, questions: Questions) -> Answers:
     known = bound.params.index.isin(list(bound.fixed))
     parameters = pd.DataFrame({"estimate": bound.params.where(known)})
     parameters = parameters.assign(std_error=np.nan, lower=np.nan, upper=np.nan)
-    stresses = [None, *_other_stresses(questions)]
+    for name in ("age", "forecast"):
+        if getattr(questions, name):
+            warn(f"With no failures there is no answer for {named(name)}.")
+    stresses = _places(questions)
     return Answers(parameters, tuple(_bounded_life(bound.at(v), questions, v) for v in stresses))
 
 
@@ -87,7 +110,11 @@ def _bounded_life(life: LowerBound, questions: Questions, stress: Any) -> Life:
         return pd.DataFrame(columns, pd.Index(labels, name=name))
 
     shares, times = questions.quantiles, questions.times
-    spans = [np.inf] if life.has_constant_hazard else [time for time in times if time]
+    spans = (
+        [np.inf]
+        if life.has_constant_hazard and not isinstance(stress, Profile)
+        else [time for time in times if time]
+    )
     rates = [life.fit_rate(None if span == np.inf else span) for span in spans]
     return Life(
         stress,

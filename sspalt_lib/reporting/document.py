@@ -75,6 +75,9 @@ def _how_it_was_read(analysis: Analysis) -> Iterator[str]:
         yield f"Failures known only to an interval: {data.count[data.after >= 0].sum():,}"
     if data.entry is not None:
         yield f"Units that entered late: {data.count[data.entry > 0].sum():,}"
+    if data.truncated_at is not None:
+        truncated = data.count[data.truncated_at > 0].sum()
+        yield f"Units recorded only because they failed: {truncated:,}"
     if data.cause is not None and as_model(analysis.model).space.causes[0].name is None:
         yield f"The causes are pooled. To fit each one, {advice(competing_risks=True)}."
 
@@ -90,7 +93,13 @@ def _stress_lines(analysis: Analysis) -> Iterator[str]:
         number = f" {j + 1}" if len(model.laws.each) > 1 else ""
         name = f" ({quoted(headings[j])})" if headings else ""
         unit = f" {model.unit}" if law.thermal else ""
-        yield f"Stress{number}{name}: {law.name} law, {_stress(use)}{unit} in use"
+        kind = "a factor" if law.levels else f"{law.name} law"
+        yield f"Stress{number}{name}: {kind}, {_stress(use)}{unit} in use"
+    if isinstance(in_use := analysis.questions.use_profile, Profile):
+        yield f"Profile of use: {_course(in_use)}"
+    if analysis.data.own_histories:
+        yield f"The units have {len(model.profiles):,} different histories of stress."
+        return
     changing = [(g, each) for g, each in model.profiles.items() if g != _course(each)]
     for group, profile in changing[:_MOST_PROFILES]:
         yield f"Profile{'' if group is None else ' of ' + quoted(group)}: {_course(profile)}"
@@ -104,7 +113,8 @@ def _course(profile: Profile) -> str:
         return f"from {_stress(profile.start)} at the rate {_stress(profile.rate)}{end}"
     first, *later = map(_stress, profile.stresses)
     changes = zip(later, profile.change_times, strict=True)
-    return "; ".join([first, *(f"{stress} after {time:g}" for stress, time in changes)])
+    cycle = [f"and again every {profile.repeat:g}"] if profile.repeat else []
+    return "; ".join([first, *(f"{stress} after {time:g}" for stress, time in changes), *cycle])
 
 
 def _stress(stress: Any) -> str:
@@ -115,8 +125,19 @@ def _answer_tables(analysis: Analysis) -> Iterator[Table]:
     found, columns = analysis.answers, _columns(analysis)
     in_use = " at use stress" if as_model(analysis.model).stress_parameters else ""
     for life in found.lives:
-        where = in_use if life.stress is None else f" at stress {_stress(life.stress)}"
+        where = " on the profile of use"
+        if not isinstance(life.stress, Profile):
+            where = in_use if life.stress is None else f" at stress {_stress(life.stress)}"
         yield from _life_tables(life, where, columns)
+        if life.remaining is not None:
+            yield from _life_tables(life.remaining, where, columns, analysis.questions.age)
+    if found.forecast is not None:
+        table = found.forecast.rename(index=lambda time: f"within {time:g}")
+        caption = (
+            f"Further failures, if the {table.attrs['units']:,} censored units run on as they were"
+        )
+        limits = table[columns[1:]].map("{:,.0f}".format)
+        yield Table(caption, _cells(table[["expected"]]).join(limits))
     if found.energies is not None:
         yield Table("Activation energy, in eV", _cells(found.energies[columns]))
     if found.factors is not None:
@@ -125,11 +146,15 @@ def _answer_tables(analysis: Analysis) -> Iterator[Table]:
         yield Table("Acceleration factors", _cells(found.factors[columns].set_axis(labels)))
 
 
-def _life_tables(life: Life, where: str, columns: list[str]) -> Iterator[Table]:
+def _life_tables(
+    life: Life, where: str, columns: list[str], age: float | None = None
+) -> Iterator[Table]:
+    kind, when = ("Further life", "for a further") if age else ("Life", "at time")
+    where += f", after lasting {age:g}" if age else ""
     shares = life.quantiles.rename(index=lambda share: f"{100 * share:g}% failed")
-    yield Table(f"Life{where}", _cells(pd.concat([shares, life.mean])[columns]))
+    yield Table(f"{kind}{where}", _cells(pd.concat([shares, life.mean])[columns]))
     if life.reliability is not None:
-        table = life.reliability.rename(index=lambda time: f"at time {time:g}")
+        table = life.reliability.rename(index=lambda time: f"{when} {time:g}")
         yield Table(f"Reliability{where}", _cells(table[columns], digits=7))
     if life.fit_rates is not None:
         spans = ["at any age" if t == np.inf else f"up to {t:g}" for t in life.fit_rates.index]
@@ -194,7 +219,7 @@ def data_table(data: LifeData) -> Table:
     """Return the rows as they were read, or the first of them."""
     shown, rows = slice(_MOST_ROWS), len(data.time)
     table = {}
-    for name in ("entry", "after", "time", "failed", "count", "cause", "group"):
+    for name in ("entry", "after", "time", "failed", "count", "cause", "group", "truncated_at"):
         if name == "failed":
             table["status"] = np.where(data.failed[shown], "failed", "censored").tolist()
         elif (column := getattr(data, name)) is not None:

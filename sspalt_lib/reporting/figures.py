@@ -5,18 +5,35 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from sspalt_lib.core.errors import DataError, NotEstimableError
 from sspalt_lib.display.annotations import as_text
 from sspalt_lib.display.drawing import Drawing, inline_svg
 from sspalt_lib.display.life_stress import life_stress_plot
-from sspalt_lib.display.model_checks import levels_plot, probability_plot, survival_plot
+from sspalt_lib.display.model_checks import (
+    few_groups,
+    levels_plot,
+    probability_plot,
+    residual_plot,
+    survival_plot,
+)
 from sspalt_lib.models.exposure import CumulativeExposure
 from sspalt_lib.reporting.analysis import Analysis
 
 _HEIGHT = 3.6
 _MOST_LINES = 4
 _LONGEST_LABEL = 45
+_NEARLY_ALL = 0.9999
 _BAND = "The band holds two-sided log-Wald limits."
+_SURVIVAL = "Survival on test. The fitted curve should follow the data."
+_PAPER = "Probability plot. A model that fits leaves the points near the line."
+_RESIDUALS = "Residuals. A model that fits leaves the points near the line, but for the last few."
+_LAW = (
+    f"Beyond the data, the lines rest on the law alone. {_BAND} One mark may stand for several "
+    "units. A failure found at an inspection stands at that inspection, and a unit that met "
+    "several stresses at its equivalent age under the last."
+)
 
 
 class Figure(NamedTuple):
@@ -42,29 +59,24 @@ def figures_of(analysis: Analysis) -> Iterator[Figure]:
 def _plots(analysis: Analysis) -> Iterator[tuple[Callable[[Any], None], str]]:
     if (result := analysis.result) is None:
         return
-    model, level = result.stress_model, analysis.questions.level
-    yield (
-        partial(survival_plot, result=result),
-        "Survival on test. The fitted curve should follow the data.",
-    )
-    paper = "Probability plot. A model that fits leaves the points near the line."
+    model, data, level = result.stress_model, result.data, analysis.questions.level
+    # Only a random sample shows the share surviving, and paper has no room for immortal units.
+    samples = few_groups(result) and not data.own_histories and data.truncated_at is None
+    mortal = result.lifetime().quantile(_NEARLY_ALL) < np.inf
     levels = partial(levels_plot, result=result, level=level)
-    if not model.stress_parameters:
-        yield levels, f"{paper} {_BAND}"
-        return
-    yield partial(probability_plot, result=result), paper
-    yield levels, f"The failures at their times on test, and life in use. {_BAND}"
-    if isinstance(model, CumulativeExposure):
-        kinds = len(model.laws.each)
-        others = ", with the other stresses moved to their use values" * (kinds > 1)
-        for j in range(kinds):
-            yield (
-                partial(_life_against_stress, analysis, j),
-                f"Life against stress{others}. Beyond the data, the lines rest on the law alone. "
-                f"{_BAND} One mark may stand for several units. A failure found at an inspection "
-                "stands at that inspection, and a unit that met several stresses at its "
-                "equivalent age under the last.",
-            )
+    if samples:
+        yield partial(survival_plot, result=result), _SURVIVAL
+    if not (samples and mortal):
+        yield partial(residual_plot, result=result), _RESIDUALS
+    elif model.stress_parameters:
+        yield partial(probability_plot, result=result), _PAPER
+        yield levels, f"The failures at their times on test, and life in use. {_BAND}"
+    else:
+        yield levels, f"{_PAPER} {_BAND}"
+    laws = model.laws.each if isinstance(model, CumulativeExposure) else ()
+    others = ", with the other stresses moved to their use values" * (len(laws) > 1)
+    for j in (j for j, law in enumerate(laws) if not law.levels):
+        yield partial(_life_against_stress, analysis, j), f"Life against stress{others}. {_LAW}"
 
 
 def _life_against_stress(analysis: Analysis, j: int, ax: Any) -> None:

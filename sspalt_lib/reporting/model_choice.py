@@ -15,6 +15,7 @@ from sspalt_lib.data.reading.sources import Source
 from sspalt_lib.data.reading.table import quoted_list
 from sspalt_lib.distributions.declaration import CompetingRisks, Distribution
 from sspalt_lib.distributions.families import built_in
+from sspalt_lib.distributions.limited import LimitedFailures
 from sspalt_lib.models.exposure import CumulativeExposure
 from sspalt_lib.models.laws import THERMAL, spelt
 from sspalt_lib.models.slips import electron_volts
@@ -26,7 +27,16 @@ DISTRIBUTIONS = {
 }
 _TAMPERED = {"trv": TamperedRandomVariable, "tfr": TamperedFailureRate}
 MODELS = (*_TAMPERED, "ce")
-_OF_EXPOSURE = ("stresses", "use_stress", "relationship", "unit", "profiles", "profiles_sheet")
+_OF_PROFILES = ("profiles_sheet", "profiles_columns", "profiles_heading_row")
+_OF_EXPOSURE = (
+    "stresses",
+    "use_stress",
+    "relationship",
+    "unit",
+    "profiles",
+    "repeat",
+    *_OF_PROFILES,
+)
 _MOST_CAUSES = 20
 
 Family = str | Distribution
@@ -45,6 +55,10 @@ class ModelChoice:
     unit: str | None = None
     profiles: Source | None = None
     profiles_sheet: str | None = None
+    profiles_columns: Mapping[str, Any] | None = None
+    profiles_heading_row: int | None = None
+    repeat: float | bool | None = None
+    limited_failures: bool = False
     competing_risks: bool = False
     per_cause: bool = False
     fixed: Mapping[str, float | str] = field(default_factory=dict)
@@ -57,7 +71,7 @@ class ModelChoice:
                 self, name, checks.in_order(named(name), value) if several else (value,)
             )
         object.__setattr__(self, "relationship", tuple(map(spelt, self.relationship)))
-        for name in ("competing_risks", "per_cause"):
+        for name in ("limited_failures", "competing_risks", "per_cause"):
             checks.flag(named(name), getattr(self, name))
         if self.model is not None:
             checks.one_of(named("model"), self.model, MODELS)
@@ -98,7 +112,7 @@ class ModelChoice:
 
     def _given(self, name: str) -> bool:
         value = getattr(self, name)
-        return bool(value) if isinstance(value, tuple | bool) else value is not None
+        return bool(value) if isinstance(value, tuple) or name == "per_cause" else value is not None
 
     def _check_exposure(self) -> None:
         profiles, stresses, changes = named("profiles"), named("stresses"), named("change_times")
@@ -106,10 +120,14 @@ class ModelChoice:
             raise DataError(f"A law of stress needs {named('use_stress')}.")
         if self._given("profiles") and (self.stresses or self.change_times):
             raise DataError(f"{profiles} takes the place of {stresses} and {changes}.")
-        if self.profiles_sheet and not self._given("profiles"):
+        for name in filter(self._given, () if self._given("profiles") else _OF_PROFILES):
             raise DataError(
-                f"{named('profiles_sheet')} needs {profiles}, which may be the data's own workbook."
+                f"{named(name)} needs {profiles}, which may be the data's own workbook."
             )
+        if self.repeat is not None and self.stresses_in_file:
+            raise DataError(f"{named('repeat')} is for {stresses} or {profiles}.")
+        if self.repeat is True and self.stresses:
+            raise DataError(f"The length of a cycle is needed: {advice(repeat=...)}.")
         if self.change_times and not self.stresses:
             raise DataError(f"A test in steps needs {stresses}: one for each step.")
         if bool(set(self.laws) & set(THERMAL)) != (self.unit is not None):
@@ -138,7 +156,7 @@ class ModelChoice:
 
     def _lives(self, data: LifeData) -> Lives:
         if not self.wants_causes:
-            return _family(self.distribution)
+            return self._family(self.distribution)
         if data.cause is None:
             raise DataError(
                 f"Competing risks need a column of causes: {advice(columns={'cause': ...})}."
@@ -147,13 +165,17 @@ class ModelChoice:
         if len(causes) > _MOST_CAUSES:
             raise DataError(f"There are {len(causes)} causes, above the limit of {_MOST_CAUSES}.")
         if not isinstance(self.distribution, Mapping):
-            return CompetingRisks(dict.fromkeys(causes, _family(self.distribution)))
+            return CompetingRisks(dict.fromkeys(causes, self._family(self.distribution)))
         families = {checks.label(c).casefold(): name for c, name in self.distribution.items()}
         if families.keys() != {cause.casefold() for cause in causes}:
             raise DataError(
                 f"{named('distribution')} must name one for each cause: {quoted_list(causes)}."
             )
-        return CompetingRisks({cause: _family(families[cause.casefold()]) for cause in causes})
+        return CompetingRisks({cause: self._family(families[cause.casefold()]) for cause in causes})
+
+    def _family(self, name: Any) -> Distribution:
+        family = name if isinstance(name, Distribution) else _built_in(name)
+        return LimitedFailures(family) if self.limited_failures else family
 
     def fixed_values(self, model: Model) -> dict[str, float]:
         """Return the known values as numbers, with an energy such as "0.7eV" as its slope."""
@@ -176,9 +198,7 @@ class ModelChoice:
         return values
 
 
-def _family(name: Any) -> Distribution:
-    if isinstance(name, Distribution):
-        return name
+def _built_in(name: Any) -> Distribution:
     for known, family in DISTRIBUTIONS.items():
         if re.sub("[-_ ]", "", str(name)).lower().replace("é", "e") == known.replace("-", ""):
             return family

@@ -32,7 +32,7 @@ class Report:
 
     Examples
     --------
-    >>> found = report(ss.fit(ss.Lindley(), ss.datasets.load("bank_waiting").data))
+    >>> found = ss.report(ss.fit(ss.Lindley(), ss.datasets.load("bank_waiting").data))
     >>> round(found.to_dict()["mean_life"]["estimate"], 3), found.warnings
     (9.877, [])
     """
@@ -101,7 +101,9 @@ def report(result: FitResult | Source, **settings: Any) -> Report:
         `settings`; then a test with no failures gets its lower bounds.
     **settings
         The questions are `quantiles` (the shares failed, 0.1 and 0.5 by default), `times` (at
-        which to give the reliability) and `at_stress` (one more stress at which to answer). The
+        which to give the reliability), `at_stress` (one more stress at which to answer),
+        `use_profile` (a stress that varies in use), `age` (which a unit has already lasted) and
+        `forecast` (further times, within which to count the survivors that will fail). The
         limits follow `level`, `side` and `method`: ``"log-wald"``, ``"wald"`` or ``"profile"``.
 
         Data need a `distribution`, and take every other option of the command, as in
@@ -120,7 +122,7 @@ def report(result: FitResult | Source, **settings: Any) -> Report:
     Examples
     --------
     >>> data = ss.LifeData([30, 80, 100], failed=[True, True, False], count=[3, 3, 4])
-    >>> report(ss.fit(ss.Exponential(), data), quantiles=[0.5], side="lower")
+    >>> ss.report(ss.fit(ss.Exponential(), data), quantiles=[0.5], side="lower")
     Exponential
     10 units: 6 failed, 4 censored
     <BLANKLINE>

@@ -17,6 +17,7 @@ from sspalt_lib.data.reading.columns import Reading
 from sspalt_lib.data.reading.schedules import Schedules, read_schedules
 from sspalt_lib.data.reading.sources import Source
 from sspalt_lib.intervals.confidence import SIDES
+from sspalt_lib.models.profiles import Profile
 from sspalt_lib.reporting.model_choice import ModelChoice
 
 METHODS = ("log-wald", "wald", "profile")
@@ -32,12 +33,12 @@ class FileOptions:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    heading_row: int | None = None
+    one_shot: bool = False
 
     def read(self, source: Source, wants_causes: bool, wants_stress: int) -> Reading:
         """Read the data for a model that needs their causes, or so many kinds of stress."""
-        return read(
-            source, **vars(self), wants_causes=wants_causes, wants_stress=bool(wants_stress)
-        )
+        return read(source, **vars(self), wants_causes=wants_causes, wants_stress=wants_stress)
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,17 @@ class Questions:
     quantiles: Sequence[float] = (0.1, 0.5)
     times: Sequence[float] = ()
     at_stress: Any = None
+    use_profile: Profile | Source | None = None
+    use_columns: Mapping[str, Any] | None = None
+    use_repeat: float | None = None
+    age: float | None = None
+    forecast: Sequence[float] = ()
     level: float = 0.95
     method: str = "log-wald"
     side: str = "both"
 
     def __post_init__(self) -> None:
-        for name in ("quantiles", "times"):
+        for name in ("quantiles", "times", "forecast"):
             values = checks.numbers(named(name), getattr(self, name)).ravel().tolist()
             object.__setattr__(self, name, tuple(values))
         if not self.quantiles:
@@ -62,6 +68,14 @@ class Questions:
         for time in self.times:
             if checks.number(f"Each of {named('times')}", time) < 0:
                 raise DataError(f"Each of {named('times')} must be 0 or more, not {time:g}.")
+        for time in self.forecast:
+            checks.positive(f"Each of {named('forecast')}", time)
+        for name in ("age", "use_repeat"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, checks.positive(named(name), value))
+        for name in ("use_columns", "use_repeat"):
+            if getattr(self, name) and isinstance(self.use_profile, Profile | None):
+                raise DataError(f"{named(name)} is for a table under {named('use_profile')}.")
         object.__setattr__(self, "level", checks.probability(named("level"), self.level))
         checks.one_of(named("method"), self.method, METHODS)
         checks.one_of(named("side"), self.side, SIDES)
@@ -102,13 +116,18 @@ class Request:
         if choice.profiles is None:
             return None
         try:
-            with renaming(sheet="profiles_sheet"):
+            with renaming(**{n: f"profiles_{n}" for n in ("sheet", "columns", "heading_row")}):
                 return read_schedules(
-                    choice.profiles, file.decimal, file.encoding, choice.profiles_sheet
+                    choice.profiles,
+                    file.decimal,
+                    file.encoding,
+                    choice.profiles_sheet,
+                    choice.profiles_columns,
+                    choice.profiles_heading_row,
+                    choice.repeat,
                 )
         except DataError as error:
-            advice = str(error).replace('sheet="NAME" or --sheet NAME', "--profiles-sheet NAME")
-            raise DataError(f"{named('profiles')}: {advice}") from None
+            raise DataError(f"{named('profiles')}: {error}") from None
 
 
 def names_in(part: type) -> list[str]:

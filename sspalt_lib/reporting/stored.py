@@ -16,7 +16,9 @@ FORMAT = 1
 def as_dict(analysis: Analysis) -> dict[str, Any]:
     """Return it in the types that JSON has."""
     data, found, result = analysis.data, analysis.answers, analysis.result
-    in_use, *elsewhere = found.lives or [None]
+    in_use, *others = found.lives or [None]
+    profiled = others.pop() if others and analysis.questions.use_profile is not None else None
+    age = analysis.questions.age
     parameters = [] if found.parameters is None else found.parameters.iterrows()
     shape = found.common_shape
     limits = analysis.questions.limits
@@ -31,8 +33,12 @@ def as_dict(analysis: Analysis) -> dict[str, Any]:
         **limits,
         "parameters": {name: _finite(row) for name, row in parameters},
         "fixed": list(analysis.fixed),
-        **_life(in_use),
-        "at_stress": [{"stress": _plain(life.stress), **_life(life)} for life in elsewhere if life],
+        **_life(in_use, age),
+        "at_stress": [
+            {"stress": _plain(life.stress), **_life(life, age)} for life in others if life
+        ],
+        "use_profile": profiled and _life(profiled, age),
+        "forecast": _rows(found.forecast),
         "acceleration_factors": _rows(found.factors),
         "activation_energies": _rows(found.energies),
         "common_shape": shape and {n: getattr(shape, n) for n in ("statistic", "df", "p_value")},
@@ -44,7 +50,12 @@ def as_dict(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _life(life: Life | None) -> dict[str, Any]:
+def _life(life: Life | None, age: float | None) -> dict[str, Any]:
+    remaining = life and life.remaining and {"age": age, **_tables(life.remaining)}
+    return _tables(life) | {"fit_rates": _rows(life and life.fit_rates), "remaining": remaining}
+
+
+def _tables(life: Life | None) -> dict[str, Any]:
     mean: dict[str, Any] | None = None
     if life and life.mean is not None:
         row = life.mean.iloc[0]
@@ -53,7 +64,6 @@ def _life(life: Life | None) -> dict[str, Any]:
         "quantiles": _rows(life and life.quantiles),
         "mean_life": mean,
         "reliability": _rows(life and life.reliability),
-        "fit_rates": _rows(life and life.fit_rates),
     }
 
 

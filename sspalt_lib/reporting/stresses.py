@@ -1,18 +1,21 @@
 """The stress through time, from wherever a request says that it is, checked against its laws."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from sspalt_lib.core.errors import DataError, warn
-from sspalt_lib.core.wording import advice, capital, chosen, named
-from sspalt_lib.data.reading import numbers, times
+from sspalt_lib.core.wording import advice, by_place, capital, chosen, named, renaming
 from sspalt_lib.data.reading.columns import Reading
+from sspalt_lib.data.reading.schedules import read_schedules
 from sspalt_lib.data.reading.table import quoted, quoted_list
+from sspalt_lib.models.exposure import CumulativeExposure
 from sspalt_lib.models.laws import THERMAL
-from sspalt_lib.models.profiles import StepProfile
+from sspalt_lib.models.profiles import Profile, StepProfile
+from sspalt_lib.models.stress import Model
 from sspalt_lib.reporting.model_choice import ModelChoice
-from sspalt_lib.reporting.request import Request
+from sspalt_lib.reporting.request import Questions, Request
 
 _TEMPERATURES = {"K", "C", "F"}
 
@@ -26,7 +29,7 @@ def stress_columns(request: Request, reading: Reading) -> dict[str, str]:
 
 def profile_of(request: Request, reading: Reading) -> Any:
     """Return a profile, or one for each group; None for a model with no law of stress."""
-    choice, data = request.choice, reading.data
+    choice = request.choice
     if choice.model != "ce":
         if reading.stress_units:
             raise DataError(f"A column of stresses is for {chosen('model', 'ce')}.")
@@ -34,49 +37,53 @@ def profile_of(request: Request, reading: Reading) -> Any:
     if reading.stress_units and not choice.stresses_in_file:
         elsewhere = named("stresses" if choice.stresses else "profiles")
         raise DataError(
-            f"A column of stresses holds each unit at one stress, so it cannot go with "
+            f"A column of stresses says what each unit met, so it cannot go with "
             f"{elsewhere}. Leave one of them out."
         )
     if choice.stresses:
-        return StepProfile(choice.stresses, choice.change_times)
+        return StepProfile(choice.stresses, choice.change_times, repeat=choice.repeat or None)
     if columns := stress_columns(request, reading):
         _check_columns(choice, columns)
-    if (schedules := request.schedules) is not None:
-        _check_time_unit(schedules.time_unit, reading.time_unit)
-        return schedules.profile
-    if data.profiles is not None:
-        return data.profiles
-    if data.group is None:
-        raise DataError(
-            f"A law of stress needs {named('stresses')}, {named('profiles')} or, for constant "
-            f"stresses, the column that holds them: {advice(columns={'stress': ...})}."
-        )
-    groups = sorted(set(data.group))
-    units = {times.parts(group).unit for group in groups}
-    if len(units) > 1:
-        raise DataError(f"The stresses {quoted_list(groups)} must all be numbers in one unit.")
-    _check_columns(choice, {"group": units.pop().upper()})
-    return {group: StepProfile([_stress(group, request.file.decimal)]) for group in groups}
+    if (schedules := request.schedules) is None:
+        return reading.data.profiles
+    _check_time_unit("profiles", schedules.time_unit, reading.time_unit)
+    return schedules.profile
 
 
-def _stress(group: str, decimal: str | None) -> float:
-    written = times.parts(group)
-    text = group if written.sign else str(written.number)
+def with_use_profile(
+    questions: Questions, model: Model, reading: Reading, headings: Sequence[str]
+) -> Questions:
+    """Return the questions with any table of the stress in use read, and checked for `model`."""
+    source, name = questions.use_profile, named("use_profile")
+    for setting in ("at_stress", "use_profile"):
+        if getattr(questions, setting) is not None and not isinstance(model, CumulativeExposure):
+            law = by_place("CumulativeExposure", chosen("model", "ce"))
+            raise DataError(f"{named(setting)} needs a law of stress: {law}.")
+    if source is None or isinstance(source, Profile) or not isinstance(model, CumulativeExposure):
+        return questions
     try:
-        (stress,) = {numbers.number(text, mark) for mark in decimal or numbers.possible_marks(text)}
-    except ValueError:
-        raise DataError(
-            f"Each group's name is taken as its stress, but {quoted(group)} is not plainly a "
-            f"number. For a value like 1.250, {advice(decimal=...)}."
-        ) from None
-    return stress
+        with renaming(repeat="use_repeat", columns="use_columns", profiles_columns="use_columns"):
+            table = read_schedules(
+                source, None, columns=questions.use_columns, repeat=questions.use_repeat
+            )
+    except DataError as error:
+        raise DataError(f"{name}: {error}") from None
+    _check_time_unit("use_profile", table.time_unit, reading.time_unit)
+    if not isinstance(table.profile, Profile):
+        raise DataError(f"{name} holds one profile, so leave its column of groups out.")
+    if set(table.headings) == set(headings) and table.headings != list(headings):
+        raise DataError(f"Put the columns of {name} in the order {quoted_list(headings)}.")
+    for unit, law in zip(table.units, model.laws.each):
+        if law.thermal and unit in _TEMPERATURES - {model.unit}:
+            raise DataError(f"{name} is written in {unit}. Convert it to {model.unit}.")
+    return replace(questions, use_profile=table.profile, use_repeat=None)
 
 
-def _check_time_unit(of_profiles: str | None, of_data: str | None) -> None:
-    if of_profiles and of_data and of_profiles != of_data:
+def _check_time_unit(setting: str, own: str | None, of_data: str | None) -> None:
+    if own and of_data and own != of_data:
         raise DataError(
-            f"The data's times are in {of_data}, but {named('profiles')} uses {of_profiles}. "
-            f"Convert its times, or its rate, to {of_data}, and change its heading."
+            f"The data's times are in {of_data}, but {named(setting)} uses {own}. Convert its "
+            f"times, or its rate, to {of_data}, and change its heading."
         )
 
 
@@ -91,7 +98,7 @@ def _check_columns(choice: ModelChoice, columns: Mapping[str, str]) -> None:
     hot = [
         heading
         for heading, unit in columns.items()
-        if unit in _TEMPERATURES or re.search("temp|celsius|kelvin", heading.lower())
+        if unit in _TEMPERATURES or re.search("temp|celsius|kelvin|fahrenheit", heading.lower())
     ]
     if hot and not choice.relationship:
         warn(
@@ -100,7 +107,7 @@ def _check_columns(choice: ModelChoice, columns: Mapping[str, str]) -> None:
             f"To keep this one, {advice(relationship='log-linear')}."
         )
     for (heading, unit), law, value in zip(columns.items(), choice.laws, choice.use_stress):
-        if ("%" in unit or "%" in heading) and 0 < value < 1:
+        if ("%" in unit or "%" in heading) and not isinstance(value, str) and 0 < value < 1:
             warn(
                 f"{quoted(heading)} is in per cent, so its use stress was taken as {value:g}%. "
                 "Give the two in one unit: a cell that Excel shows as 85% may hold 0.85."

@@ -64,6 +64,7 @@ def test_the_stored_format(report):
     assert isinstance(found.pop("warnings"), list)
     added = {"side", "mean_life", "reliability", "at_stress", "common_shape"}
     added |= {"acceleration_factors", "activation_energies", "fit_rates", "no_estimate"}
+    added |= {"use_profile", "forecast", "remaining"}
     assert {key: found[key] for key in found.keys() - added} == {
         "format": 1,
         "model": "Exponential",

@@ -38,6 +38,10 @@ class Markup(HTMLParser):
         return self.texts.get(key, [])
 
 
+def rows(headings, *lines):
+    return "\n".join([headings, *(",".join(map(str, line)) for line in lines), ""])
+
+
 def ask(content="", example=None, plots=False, fit=True, **typed):
     """A field is text, or a list for one that repeats; `columns` is a dict."""
     fields = form.fields(**{name: text for name, text in typed.items() if isinstance(text, str)})

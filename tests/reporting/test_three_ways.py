@@ -10,16 +10,11 @@ import pytest
 import sspalt_lib as ss
 from sspalt_lib.cli import main
 from sspalt_lib.core.wording import speaking
-from sspalt_lib.reporting.report import report
-from tests.reporting.page import NAME, Markup, ask
+from tests.reporting.page import NAME, Markup, ask, rows
 from tools.lite.fit.controls import PageVoice
 
 LOW, HIGH = [410, 620, 790, 950, 1200], [90, 140, 185, 230, 300]
 HEAT = {"model": "constant", "relationship": "arrhenius", "use_stress": "40", "unit": "C"}
-
-
-def rows(headings, *lines):
-    return "\n".join([headings, *(",".join(map(str, line)) for line in lines), ""])
 
 
 OVENS = rows(
@@ -90,7 +85,6 @@ def substance(html):
 def test_the_page_its_python_and_its_command_agree(case, tmp_path, monkeypatch, capsys):
     content, typed, warning = CASES[case]
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(ss, "report", report, raising=False)
     Path(NAME).write_text(content, "utf-8")
     reply = ask(content, plots=True, **typed)
     python, command = reply.shown["pre"]
@@ -122,13 +116,13 @@ def test_the_page_its_python_and_its_command_agree(case, tmp_path, monkeypatch, 
 def test_fit_warns_as_the_command_does_and_its_report_repeats_it(use, words, tmp_path):
     (path := tmp_path / "a.csv").write_text(SHAPES)
     law = {"use_stress": use, "relationship": "inverse-power"}
-    whole = report(path, distribution="weibull", model="ce", **law)
+    whole = ss.report(path, distribution="weibull", model="ce", **law)
     data = ss.read_data(path, columns={"stress": "volts"})
     with pytest.warns(UserWarning) as caught:
         result = ss.fit(ss.CumulativeExposure(ss.Weibull(), data.profiles, **law), data)
     assert [str(w.message) for w in caught] == whole.warnings
     assert any(words in warning for warning in whole.warnings)
-    assert report(result).to_dict() | {"columns": 0} == whole.to_dict() | {"columns": 0}
+    assert ss.report(result).to_dict() | {"columns": 0} == whole.to_dict() | {"columns": 0}
 
 
 def test_the_page_reads_the_file_once_and_knowing_the_model():

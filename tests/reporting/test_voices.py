@@ -17,7 +17,7 @@ LAYERS = "distributions models data likelihood quantities intervals fitting diag
 SOURCES = [path for layer in LAYERS.split() for path in sorted((PACKAGE / layer).rglob("*.py"))]
 # An option, a setting as an argument, or a name that only a program would write.
 FOR_ONE_PLACE = re.compile(
-    rf"(?<![\w-])--[a-z]|command line|\b({'|'.join(SETTINGS)})=|"
+    rf"(?<![\w(-])--[a-z][a-z-]*(?![a-z-]*: \")|command line|\b({'|'.join(SETTINGS)})=|"
     rf"(?<=\s)({'|'.join(name for name in SETTINGS if '_' in name)})\b|"
     rf"^({'|'.join(name for name in SETTINGS if '_' in name)})\s"
 )
@@ -47,7 +47,14 @@ def settings_named(tree):
 
 @pytest.fixture(scope="module")
 def trees():
-    return {str(p.relative_to(PACKAGE)): ast.parse(p.read_text("utf-8")) for p in SOURCES}
+    return {p.relative_to(PACKAGE).as_posix(): ast.parse(p.read_text("utf-8")) for p in SOURCES}
+
+
+def test_no_message_spells_a_setting_itself(trees):
+    found = {name: list(fixed_wording(tree)) for name, tree in trees.items()}
+    # A request has no bootstrap, and asks for an energy only where there is one.
+    del found["intervals/confidence.py"], found["quantities/stress.py"]
+    assert {name: texts for name, texts in found.items() if texts} == {}
 
 
 @pytest.mark.parametrize(
@@ -64,8 +71,7 @@ def test_every_setting_in_a_message_is_an_option_and_a_control(trees, capsys):
     options = set(capsys.readouterr().out.split())
     names = {name for tree in trees.values() for name in settings_named(tree)}
     assert len(names) > 10
-    assert {n for n in SETTINGS if CommandVoice().name(n) not in options} == set()
-    # The page's table of stresses is pasted, so it has no sheet.
-    assert {n for n in names & set(SETTINGS) if "Python" in PageVoice().name(n)} <= {
-        "profiles_sheet"
-    }
+    assert {n for n in names | set(SETTINGS) if CommandVoice().name(n) not in options} == set()
+    # The page's tables are pasted, so they have no sheet, and their headings can be mended.
+    lacking = {n for n in names if "Python" in PageVoice().name(n)}
+    assert lacking <= {"profiles_sheet", "profiles_columns", "profiles_heading_row"}

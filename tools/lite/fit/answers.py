@@ -12,6 +12,7 @@ from sspalt_lib.core.errors import DataError, NotEstimableError
 from sspalt_lib.core.wording import speaking
 from sspalt_lib.data import datasets
 from sspalt_lib.data.reading.columns import Reading
+from sspalt_lib.data.reading.sources import table_of
 from sspalt_lib.fitting.reports import counts
 from sspalt_lib.models.laws import THERMAL
 from sspalt_lib.reporting import markup
@@ -19,7 +20,14 @@ from sspalt_lib.reporting.analysis import Analysis, analyse
 from sspalt_lib.reporting.document import data_table, document_of
 from sspalt_lib.reporting.request import FileOptions, Request, names_in
 from tools.lite.fit import code, preview, typed
-from tools.lite.fit.controls import CONTROLS, KNOWN_STRESSES, OF_EACH_STRESS, PageVoice, named_in
+from tools.lite.fit.controls import (
+    CONTROLS,
+    CYCLE,
+    KNOWN_STRESSES,
+    OF_EACH_STRESS,
+    PageVoice,
+    named_in,
+)
 
 Fields = dict[str, Any]
 
@@ -71,14 +79,17 @@ def answer(question: str, content: bytes) -> Iterator[str]:
 
 def _settings(fields: Fields, reply: Reply) -> dict[str, Any]:
     """Return the keywords of `report`. Each field but `columns` is a list of what was typed."""
-    settings = {
-        name: fields[name] for name in ("columns", "failed", "censored") if fields.get(name)
-    }
+    as_sent = ("columns", "failed", "censored")
+    settings = {name: fields[name] for name in as_sent if fields.get(name)}
     for name, control in CONTROLS.items():
-        if name not in settings and control not in OF_EACH_STRESS:
+        if name not in as_sent and control not in OF_EACH_STRESS:
             for text in filter(str.strip, fields.get(name, [])):
                 with reply.fault_at(name):
-                    settings[name] = control.read(text.strip("\n" if control.table else None))
+                    settings[name] = control.read(
+                        text if control.table or control.options else text.strip()
+                    )
+    if CYCLE.name in settings:
+        settings["repeat"] = settings.pop(CYCLE.name)
     if settings.get("model") in KNOWN_STRESSES:
         settings |= {"model": "ce"} | _each_stress(fields, settings.get("unit"), reply)
     return {name: settings[name] for name in CONTROLS if name in settings}
@@ -98,6 +109,8 @@ def _each_stress(fields: Fields, unit: str | None, reply: Reply) -> dict[str, An
 
 
 def _stress(text: str, law: str, unit: str | None) -> float | str:
+    if law == "factor":
+        return text
     return typed.temperature(text, unit) if law in THERMAL else typed.number(text)
 
 
@@ -114,8 +127,14 @@ def _read(settings: dict[str, Any], fields: Fields, content: bytes, reply: Reply
     wants_stress = len(chosen) if fields.get("model") == ["constant"] else 0
     table = reading = None
     try:
-        table = preview.table_in(content, options)
-        reading = options.read(io.BytesIO(content), wants_causes, wants_stress)
+        table = table_of(
+            io.BytesIO(content),
+            options.columns,
+            options.encoding,
+            options.sheet,
+            options.heading_row,
+        )
+        reading = options.read(table, wants_causes, wants_stress)
     except DataError as error:
         reply.read = reply.say([str(error)], "error")
     else:

@@ -36,6 +36,10 @@ _ROLE_WORDS = {
     "entry": "age at entry",
     "lower": "start of an interval",
     "upper": "end of an interval",
+    "id": "name of the unit",
+    "tested": "number tested",
+    "truncated_at": "had to fail by",
+    "ignore": "of no concern",
 }
 ROLES = {role: _ROLE_WORDS.get(role, role) for role in HEADINGS}
 NOT_USED = "not used"
@@ -50,6 +54,7 @@ _FAMILIES = {
 # The page fills these in from the file.
 FROM_THE_FILE = (
     Control("columns", "Read as"),
+    Control("heading_row", "Row of headings", read=int),
     Control("failed", "Status of a failure"),
     Control("censored", "Status of a survivor"),
 )
@@ -58,7 +63,17 @@ OF_THE_FILE = (
         "decimal", "Decimal mark", options={"": "Work it out", ".": "Point: 1.5", ",": "Comma: 1,5"}
     ),
     Control("encoding", "Encoding", "such as cp1251"),
-    Control("sheet", "Sheet of the workbook"),
+    Control("sheet", "Sheet of the workbook", options={"": "Work it out"}),
+    Control(
+        "one_shot",
+        "Looks at each unit",
+        read=bool,
+        options={"": "Watched, or inspected in turn", "yes": "Only one: it was opened or fired"},
+    ),
+)
+# It gives `repeat` its value, and is no setting itself.
+CYCLE = Control(
+    "cycle", "Length of a cycle", "unless a table says when it ends", typed.number, when="again"
 )
 OF_THE_MODEL = (
     Control("distribution", "Distribution", options=_FAMILIES, start="weibull"),
@@ -98,6 +113,14 @@ OF_THE_MODEL = (
         required=True,
         table="group,start,celsius\nA,0,80\nA,500,100",
     ),
+    Control(
+        "repeat",
+        "After the last step",
+        read="again".__eq__,
+        options={"": "Not stated", "held": "Its stress is held", "again": "The steps repeat"},
+        when="steps table",
+    ),
+    CYCLE,
 )
 OF_EACH_STRESS = (
     Control(
@@ -109,6 +132,7 @@ OF_EACH_STRESS = (
             "eyring": "Eyring: temperature",
             "inverse-power": "Inverse power: voltage, load or humidity",
             "log-linear": "Log-linear",
+            "factor": "A factor: words, such as suppliers",
         },
         when=_KNOWN,
         required=True,
@@ -125,9 +149,19 @@ OF_TEMPERATURES = (
         required=True,
     ),
 )
-_EACH = {"": "Pool them", "yes": "Fit each one"}
 FURTHER = (
-    Control("competing_risks", "Causes of failure", read=bool, options=_EACH),
+    Control(
+        "limited_failures",
+        "Units that can fail",
+        read=bool,
+        options={"": "All of them", "yes": "Only a share"},
+    ),
+    Control(
+        "competing_risks",
+        "Causes of failure",
+        read=bool,
+        options={"": "Pool them", "yes": "Fit each one"},
+    ),
     Control(
         "per_cause",
         "Effect of stress",
@@ -149,6 +183,18 @@ FURTHER = (
         start="10% 50%",
     ),
     Control("times", "Reliability at the times", read=typed.numbers),
+    Control("age", "Age so far", "for the further life of a unit that has lasted", typed.number),
+    Control(
+        "forecast", "Further failures within", "among the survivors, if they run on", typed.numbers
+    ),
+    Control(
+        "use_profile",
+        "Stress that varies in use",
+        "a table, with its headings",
+        when=_KNOWN,
+        table="start,celsius\n0,40\n5000,70",
+    ),
+    Control("use_repeat", "Length of a cycle in use", "if it repeats", typed.number, when=_KNOWN),
     Control(
         "side",
         "Limits",
@@ -195,6 +241,15 @@ class PageVoice(Voice):
         return " and ".join(self._step(*each) for each in settings.items())
 
     def _step(self, setting: str, value: Any) -> str:
+        if setting.endswith("_columns"):
+            return " and ".join(_reheaded(*each) for each in value.items())
+        if setting == "profiles_heading_row":
+            return f"start {self.name('profiles')} with its row of headings"
+        if setting == "heading_row":
+            row = "“No row holds headings”" if value == 0 else f"row {_shown(setting, value)}"
+            return f"mark {'the' if value is ... else row + ' as the'} {self.name(setting)}"
+        if setting == "repeat" and not isinstance(value, bool):
+            return f"{self._step(setting, True)} and {self._step(CYCLE.name, value)}"
         if setting not in CONTROLS:
             return f"use Python, with {Voice().choice(setting, value)}"
         if setting == "columns":
@@ -219,10 +274,18 @@ def _roles(columns: Mapping[str, Any]) -> list[tuple[str, str]]:
     return found
 
 
+def _reheaded(role: str, heading: Any) -> str:
+    """A pasted table is easier to mend than to explain."""
+    column = "its column" if heading is ... else repr(heading)
+    if role == "ignore":
+        return f"delete {column} from the table"
+    return f"head {column} in the table " + ("by its name" if role == "stress" else f"“{role}”")
+
+
 def _shown(setting: str, value: Any) -> str:
     if options := CONTROLS[setting].options:
-        key = "yes" if value is True else "constant" if value == "ce" else str(value)
-        return f"“{options.get(key, key)}”"
+        keys = [key for key in options if key and CONTROLS[setting].read(key) == value]
+        return f"“{options[keys[0]] if keys else options['constant'] if value == 'ce' else value}”"
     if isinstance(value, Mapping):
         return " ".join(f"{name}={_shown(setting, entry)}" for name, entry in value.items())
     if isinstance(value, list | tuple):

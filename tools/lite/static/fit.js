@@ -60,6 +60,7 @@
     showStatuses(sheet?.statuses ?? []);
     part("sheet").replaceChildren();
     if (!sheet) return;
+    showSheetNames(sheet.sheets);
     const radio = (row, words) => tick("radio", "heading_row", row, words, row === sheet.heading_row);
     const line = ([row, ...cells]) =>
       element(
@@ -79,6 +80,13 @@
     part("rows").scrollTo(scrollLeft, scrollTop);
     const same = (it) => (it.dataset.column ?? it.value) === (focused.dataset.column ?? focused.value);
     if (focused.isConnected === false) all(`[name=${focused.name}]`).find(same)?.focus();
+  }
+
+  function showSheetNames(names) {
+    const menu = form.elements.sheet;
+    const options = names.map((it) => new Option(it, it, false, it === menu.value));
+    menu.replaceChildren(menu.options[0], ...options);
+    menu.closest("label").hidden = names.length < 2;
   }
 
   function showStatuses(statuses) {
@@ -212,6 +220,7 @@
     if (settings || source?.example) form.reset();
     if (source && (settings || next.name !== source.name)) {
       showSheet(null);
+      showSheetNames([]);
       all("details [name]").forEach((it) => (it.value = startOf(it)));
     }
     if (settings) showStresses([]);
@@ -266,5 +275,6 @@
   };
   form.onchange = ({ target }) => "reread" in target.dataset && ask(false);
   form.onsubmit = (event) => (event.preventDefault(), ask(true));
+  showSheetNames([]);
   showStresses([]);
 })();
