@@ -159,3 +159,19 @@ def test_the_bibliography_credits_each_data_set(name):
     (entry,) = (text for text in section("bibliography", "Data").split("\n\n") if name in text)
     author = ss.datasets.load(name).citation.split(",")[0]
     assert entry.startswith(f"**{author}")
+
+
+def test_the_recipe_for_a_stress_law_gives_that_law():
+    names = {}
+    exec(code_in(section("contributing", "Adding a stress model")), names)
+    life = ss.Lifetime(names["model"], {"shape": 2, "scale": 30, "slope": -0.5})
+    age = 2 * np.exp(0.5 * (4 - 3)) + 0.5 * np.exp(0.5 * (5 - 3))
+    assert life.survival(2.5) == pytest.approx(np.exp(-((age / 30) ** 2)))
+
+
+def test_the_recipe_for_an_estimator_finds_the_known_efficiency():
+    names = {}
+    exec(code_in(section("contributing", "Adding an estimator")), names)
+    assert names["mse"]["likelihood"] / names["mse"]["median"] == pytest.approx(
+        np.log(2) ** 2, 0.25
+    )
