@@ -68,7 +68,7 @@ class _Entry:
     """One verdict with its parts, in which no sentence and no formula is given twice."""
 
     def __init__(self, found: Evidence) -> None:
-        self._printed: set[bytes] = set()
+        self._marked: dict[bytes, bool] = {}
         self._shorthand: dict[str, str] = {}
         self._letters: dict[str, str] = {}
         self.html = self._part("", found)
@@ -96,32 +96,37 @@ class _Entry:
     def _written(self, shown: Shown, derived: bool) -> str:
         for key, texts in ((self._shorthand, shown.shorthand), (self._letters, shown.letters)):
             key |= {text: _definition(text, "corrected", shown, boxes=False) for text in texts}
-        main = self._is_new(shown.text, shown.left)
-        new = [text for text in shown.defining if self._is_new(text)]
+        main = self._is_new(shown)
 
         def lines(form: Form) -> list[str]:
             """A line without marks is the same in both forms, so it is given once."""
 
             def wanted(text: str) -> bool:
-                return form == "printed" or SLIP in text or SCAN in text
+                return form == "printed" or _has_marks(text)
 
             first = [_line(shown.left, typeset(shown.text, form, shown.latex))]
             return first * (main and wanted(shown.text)) + [
-                _definition(text, form, shown) for text in new if wanted(text)
+                _definition(text, form, shown) for text in shown.defining if wanted(text)
             ]
 
         printed, corrected = lines("printed"), lines("corrected")
         if not corrected:
             return _titled("As printed, and as derived" if derived else "As printed", printed)
-        dashes = SCAN in " ".join([shown.text, *new])
+        dashes = SCAN in " ".join([shown.text, *shown.defining])
         title = "As printed (a dashed box may be a scanning error)" if dashes else "As printed"
         return _titled(title, printed) + _titled("As derived", corrected)
 
-    def _is_new(self, text: str, left: str = "") -> bool:
-        printed = left.encode() + b"".join(resolved(text, "printed")[0].split())
-        seen = printed in self._printed
-        self._printed.add(printed)
-        return not seen
+    def _is_new(self, shown: Shown) -> bool:
+        """A formula is given again only if it was right before and is wrong here."""
+        printed = shown.left.encode() + b"".join(resolved(shown.text, "printed")[0].split())
+        if printed in self._marked and self._marked[printed] >= _has_marks(shown.text):
+            return False
+        self._marked[printed] = _has_marks(shown.text)
+        return True
+
+
+def _has_marks(text: str) -> bool:
+    return SLIP in text or SCAN in text
 
 
 def _definition(text: str, form: Form, shown: Shown, *, boxes: bool = True) -> str:

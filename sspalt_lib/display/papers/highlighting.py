@@ -218,6 +218,13 @@ class _Typesetter:
             if place and isinstance(factor, ast.UnaryOp):
                 return _bracketed(setter.piece(factor))
             piece = setter.factor(factor)
+            match factor:
+                case ast.BinOp(_, ast.FloorDiv()) if later:
+                    piece = _bracketed(piece)
+                case ast.Call(ast.Name("ln" | "log" as name), [ast.Name() | ast.Subscript()]) if (
+                    later
+                ):
+                    piece = _glued(rf"\{name}", _bracketed(setter.piece(factor.args[0])), width=2)
             gap = r"\cdot" if piece.latex[0].isdigit() else r"\,"
             return _glued(gap, piece, width=0.3) if place else piece
 

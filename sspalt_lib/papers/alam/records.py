@@ -26,6 +26,7 @@ SITUATIONS = {"I": "before", "II": "at", "III": "after"}
 UNITS, PLANNED, AT_CHANGE = 20, (1, 2, 1, 1, 1, 6), 2
 on_test = sp.Symbol("W", positive=True)
 withdrawn = sp.Symbol("R_total", integer=True)
+LEFT = n - j - withdrawn
 SUM_RULE = "We read ΣRᵢ as all the withdrawals made, since the paper lists the one at τ among them."
 
 
@@ -97,14 +98,14 @@ RECORDS = NOTATION.extended(
         "lone_failures": lambda first, last: Sum(x[i], (i, first, last)),
         "failure": lambda time, removed: (1 + removed) * time,
         "leaving": lambda time, removed: removed * time,
-        "removed": withdrawn,
+        "removed": lambda _: withdrawn,
     },
     {
         "failures": r"(x_{#1}, R_{#1}), \dots, (x_{#2}, R_{#2})",
         "lone_failures": r"(x_{#1}, 0), \dots, (x_{#2}, 0)",
         "failure": "(#1, #2)",
         "leaving": "(#1, #2)",
-        "removed": r"\sum R_i",
+        "removed": r"\sum_{i=1}^{#1} R_i",
         "R_end": "R^*_j",
     },
 )
@@ -139,13 +140,9 @@ def judge_record(
     return in_situation(rule, situation, notation).equation("", printed, derived, **words)
 
 
-def judge_left(
-    rule: str, situation: str, failures: str, notation: Notation | None = None, **words: str
-) -> judge.Evidence:
-    """Judge a count of the units left at the end, which takes away this number of `failures`."""
-    notation = in_situation(rule, situation, notation)
-    printed = f"n - {failures} - removed"
-    return notation.equation(notation.latex["R_end"], printed, n - j - withdrawn, **words)
+def _left(rule: str, situation: str, failures: str, **words: str) -> judge.Evidence:
+    notation = in_situation(rule, situation)
+    return notation.equation(notation.latex["R_end"], f"n - {failures} - removed(n)", LEFT, **words)
 
 
 def _subject(rule: str, situation: str) -> str:
@@ -170,8 +167,8 @@ def hybrid_late() -> judge.Evidence:
 
 @CHECKS.add("Equation 10", "the units left at the end under PHC", SECTION)
 def hybrid_survivors() -> judge.Evidence:
-    lines = {f"Situation {each}": judge_left("PHC", each, "m") for each in ("I", "II")}
-    lines["Situation III"] = judge_left("PHC", "III", "⟨m|j⟩", repair="j for m, as in the text,")
+    lines = {f"Situation {each}": _left("PHC", each, "m") for each in ("I", "II")}
+    lines["Situation III"] = _left("PHC", "III", "⟨m|j⟩", repair="j for m, as in the text,")
     return judge.parts(lines, f"The last line has m for j, perhaps from the scan. {SUM_RULE}")
 
 
@@ -198,9 +195,9 @@ def adaptive_survivors() -> judge.Evidence:
     )
     lines = {
         "Situation I, failures": running_on.equation("j", "⟨m|at_least(m)⟩", j, given=[j >= m]),
-        "Situation I": judge_left("APHC", "I", "j"),
-        "Situation II": judge_left("APHC", "II", "m"),
-        "Situation III": judge_left("APHC", "III", "j"),
+        "Situation I": _left("APHC", "I", "j"),
+        "Situation II": _left("APHC", "II", "m"),
+        "Situation III": _left("APHC", "III", "j"),
     }
     note = f"The first line has j = m for j ≥ m, perhaps from the scan. {SUM_RULE}"
     return judge.parts(lines, note)

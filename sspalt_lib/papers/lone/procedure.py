@@ -32,17 +32,21 @@ def record() -> judge.Evidence:
             ),
             "Case II": records.judge_record("APHC", "II", records.TIED, _RECORDS),
             "Case III": records.judge_record("APHC", "III", records.CUT_SHORT, _RECORDS),
-        }
+        },
+        "Case I withdraws Rₘ units at failure m and then goes on. We leave out each failure's cause.",
     )
 
 
 @CHECKS.add("Equation for R*", "the number of units left at the time limit", "The test")
 def survivors() -> judge.Evidence:
+    printed = {"I": "n - j - removed(m)", "II": "n - m - removed(m)", "III": "n - j - removed(j)"}
     found = {
-        f"Case {case}": records.judge_left("APHC", case, failures, _RECORDS)
-        for case, failures in {"I": "j", "II": "m", "III": "j"}.items()
+        f"Case {case}": records.in_situation("APHC", case, _RECORDS).equation(
+            "R^*_j", text, records.LEFT
+        )
+        for case, text in printed.items()
     }
-    note = "In Case I the sum would take in Rₘ only through the slip in the printed data."
+    note = "In Case I that leaves out Rₘ, which the printed data should not withdraw."
     return judge.parts(found, f"{records.SUM_RULE} {note}")
 
 
