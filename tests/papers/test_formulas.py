@@ -159,6 +159,7 @@ def leaves(evidence):
     return [x for part in evidence.parts.values() for x in leaves(part)] or [evidence]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_every_formula_that_can_be_read_is_shown_with_a_plain_verdict(name):
     for finding in load(name).findings("equation"):
@@ -169,6 +170,7 @@ def test_every_formula_that_can_be_read_is_shown_with_a_plain_verdict(name):
                 assert re.match("Proved right|Right to 12 digits|Wrong ", found.explanation)
 
 
+@pytest.mark.slow
 def test_the_algebra_of_lone_and_hassan_is_proved_or_disproved_in_general():
     findings = [each for name in ("lone", "hassan") for each in load(name).findings("equation")]
     exact = {"proved", "disproved"}

@@ -6,7 +6,7 @@ from html import escape
 import sympy as sp
 
 from sspalt_lib.core.checks import one_of
-from sspalt_lib.display.papers.highlighting import Piece, boxed, html_of, joined, typeset
+from sspalt_lib.display.papers.highlighting import GAP, Piece, boxed, html_of, joined, typeset
 from sspalt_lib.display.papers.verdicts import Page, badge_of, folded
 from sspalt_lib.papers import Finding, Verdict
 from sspalt_lib.papers.judge.equations import EquationEvidence, Shown
@@ -14,6 +14,7 @@ from sspalt_lib.papers.judge.formulas import SCAN, SLIP, Form, IllustratedEviden
 from sspalt_lib.papers.judge.verdicts import Evidence
 from sspalt_lib.symbolic.outcome import distinguished
 
+_LEFT = 8  # letters: the rough width of a left-hand side
 _MEASURED = {
     None: "In one small example the printed form gives {} and the derived form {}.",
     "constant": "In one small example, moving the parameters adds {} to the printed form and {} to "
@@ -75,11 +76,13 @@ class _Entry:
         if self._shorthand:
             self.html += _titled("In our shorthand", list(self._shorthand.values()))
         if self._letters:
-            key = _titled("", list(self._letters.values()))
-            self.html += folded("The paper's other letters, with any slips corrected", key)
+            key = _titled("With any slips corrected", list(self._letters.values()))
+            self.html += (
+                f'<details><summary style="font-size:.88em">Its letters</summary>{key}</details>'
+            )
 
-    def _part(self, name: str, found: Evidence) -> str:
-        words = found.explanation
+    def _part(self, name: str, found: Evidence, said: str = "") -> str:
+        words = "" if said.startswith(found.explanation) else found.explanation
         for each, part in found.parts.items():
             words = words.replace(f" {each}: {part.explanation}", "")
         title = f"<i>{escape(name)}</i> " if name else ""
@@ -91,7 +94,7 @@ class _Entry:
             formulas = _term_by_term(found)
         if formulas and isinstance(found, EquationEvidence) and found.verdict == Verdict.DIFFERS:
             formulas += _measured(found)
-        return html + formulas + "".join(self._part(*each) for each in found.parts.items())
+        return html + formulas + "".join(self._part(*each, words) for each in found.parts.items())
 
     def _written(self, shown: Shown, derived: bool) -> str:
         for key, texts in ((self._shorthand, shown.shorthand), (self._letters, shown.letters)):
@@ -112,8 +115,9 @@ class _Entry:
         printed, corrected = lines("printed"), lines("corrected")
         if not corrected:
             return _titled("As printed, and as derived" if derived else "As printed", printed)
-        dashes = SCAN in " ".join([shown.text, *shown.defining])
-        title = "As printed (a dashed box may be a scanning error)" if dashes else "As printed"
+        keys = {"dashed": "a dashed box may be a scanning error", GAP: "an empty box is a gap"}
+        key = "; ".join(words for sign, words in keys.items() if sign in "".join(printed))
+        title = f"As printed ({key})" if key else "As printed"
         return _titled(title, printed) + _titled("As derived", corrected)
 
     def _is_new(self, shown: Shown) -> bool:
@@ -137,8 +141,9 @@ def _definition(text: str, form: Form, shown: Shown, *, boxes: bool = True) -> s
 def _line(left: str, right: Piece) -> str:
     """`left` may end in a relation of its own, or be empty."""
     relation = "" if left.endswith((r"\propto", r"\to", ":")) else " ="
-    pieces = [Piece(f"{left}{relation}{{}}", 0)] * bool(left)
-    return " ".join(map(html_of, [*pieces, right]))
+    if not left:
+        return html_of(right)
+    return html_of(joined([Piece(f"{left}{relation}{{}}", _LEFT), *(right.parts or [right])]))
 
 
 def _titled(title: str, lines: Sequence[str]) -> str:

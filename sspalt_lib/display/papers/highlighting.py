@@ -3,23 +3,25 @@
 import ast
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from sspalt_lib.display.look import COLOURS
 from sspalt_lib.papers.judge.formulas import SCAN, SLIP, Form, applied, read
 
-_PHONE = 19  # letters: a piece of this width fits on a phone, within a fold and an indent
+_PHONE = 21  # letters: a piece of this width fits on a phone, within a fold and an indent
 _SCRIPT = 0.7  # the width of a letter in a power or subscript
 # A translucent tint suits a light page and a dark one, and the border needs no colour to be seen.
 _BOXES = {
-    mark: f"2px,border:2px {line} {COLOURS[role]};background:{COLOURS[role]}30"
-    for mark, line, role in ((SLIP, "solid", "differs"), (SCAN, "dashed", "muted"))
+    mark: f"2px,border:{line} {COLOURS[role]};background:{COLOURS[role]}30"
+    for mark, line, role in ((SLIP, "2px solid", "differs"), (SCAN, "1px dashed", "undetermined"))
 }
+GAP = r"\phantom{x}"
 _COMMON = {
-    "gap": r"\phantom{x}",
+    "gap": GAP,
     "oo": r"\infty",
     "sqrt": r"\sqrt{#1}",
     "binomial": r"\binom{#1}{#2}",
@@ -28,7 +30,7 @@ _COMMON = {
 }
 _RELATIONS = {ast.Lt: "<", ast.LtE: r"\le", ast.Gt: ">", ast.GtE: r"\ge"}
 _SERIES = {"Σ": r"\sum", "Π": r"\prod"}
-_BRACKET_SIZES = ("", r"\big", r"\bigg")
+_BRACKET_SIZES = (("", ""), (r"\bigl", r"\bigr"), (r"\biggl", r"\biggr"))
 
 
 class Piece(NamedTuple):
@@ -43,8 +45,9 @@ class Piece(NamedTuple):
 def typeset(text: str, form: Form, latex: Mapping[str, str], *, boxes: bool = True) -> Piece:
     """Set one form of a text. `latex` says how to write its names, as in a `Notation`."""
     if form == "printed":
-        # An empty box shows where something is missing.
-        text = re.sub(r"(\S\s*[«⟨])\|(?=\s*[-+*/])", r"\1*gap|", text)
+        # An empty box shows where a term, a factor or a power is missing.
+        text = re.sub(r"(\S\s*[«⟨])\|(?=\s*[-+])", r"\1+gap|", text)
+        text = re.sub(r"([«⟨])\|(?=\*)", r"\1*gap|", text)
         text = re.sub(r"([«⟨])\|(?=\^)", r"\1^gap|", text)
         text = re.sub(r"([«⟨])\|(?=[^«⟨»⟩]*[-+*]\s*[»⟩])", r"\1gap*|", text)
     tree, source, marks = read(text, form)
@@ -63,7 +66,7 @@ def html_of(piece: Piece) -> str:
             runs[-1].append(part)
         else:
             runs.append([part])
-    inner = " ".join(html_of(joined(run)) for run in runs)
+    inner = "".join(html_of(joined(run)) for run in runs)
     return f'<span style="display:inline-block;max-width:100%">{inner}</span>'
 
 
@@ -94,9 +97,9 @@ def _glued(before: str, piece: Piece, after: str = "", width: float = 1) -> Piec
 
 def _bracketed(piece: Piece, pair: str = "()") -> Piece:
     """A bracket that may lose its partner to another line needs a fixed size."""
-    size = _BRACKET_SIZES[piece.height]
-    fixed = _glued(size + pair[0], piece, size + pair[1], 0.5 + 0.2 * piece.height)
-    latex = rf"\left{pair[0]} {piece.latex} \right{pair[1]}" if size else fixed.latex
+    opening, closing = _BRACKET_SIZES[piece.height]
+    fixed = _glued(opening + pair[0], piece, closing + pair[1], 0.5 + 0.2 * piece.height)
+    latex = rf"\left{pair[0]} {piece.latex} \right{pair[1]}" if opening else fixed.latex
     return fixed._replace(latex=latex, height=max(piece.height, 1))
 
 
@@ -138,11 +141,12 @@ class _Typesetter:
         self.source, self.marks, self.latex = source, marks, latex
 
     def piece(self, node: ast.expr) -> Piece:
-        mark = self._mark(node)
-        return boxed(self._unmarked().plain(node), mark) if mark != " " else self.plain(node)
+        return boxed(self._bare(node).plain(node), self._mark(node))
 
-    def _unmarked(self) -> "_Typesetter":
-        return _Typesetter(self.source, " " * len(self.marks), self.latex)
+    def _bare(self, node: ast.expr) -> "_Typesetter":
+        """Within a box there are no others."""
+        blank = _Typesetter(self.source, " " * len(self.marks), self.latex)
+        return self if self._mark(node) == " " else blank
 
     def _mark(self, node: ast.expr) -> str:
         within = set(self.marks[node.col_offset : node.end_col_offset])
@@ -158,7 +162,7 @@ class _Typesetter:
                 minus = boxed(Piece("-", 1), self.marks[node.col_offset])
                 return _glued(minus.latex, self.factor(inner), width=minus.width)
             case ast.BinOp(_, ast.Add() | ast.Sub()):
-                return joined(self._terms(node))
+                return self._sum(node)
             case ast.BinOp(_, ast.Mult()):
                 return self._product(node)
             case ast.BinOp(top, ast.Div(), bottom):
@@ -191,50 +195,44 @@ class _Typesetter:
         power = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow)
         return self.piece(node) if power else self._base(node)
 
-    def _terms(self, node: ast.expr) -> list[Piece]:
-        if not (isinstance(node, ast.BinOp) and _is_sum(node)):
-            return [self.piece(node)]
-        sign = "+" if isinstance(node.op, ast.Add) else "-"
-        mark = self.marks[self.source.index(sign.encode(), node.left.end_col_offset)]
-        if mark == self._mark(node.right):
-            plain = self if mark == " " else self._unmarked()
-            term = boxed(_glued("{}" + sign, plain.factor(node.right), width=2.2), mark)
-        else:
-            lead = boxed(Piece(f"{{}}{sign}{{}}", 2.2), mark)
-            term = _glued(lead.latex, self.factor(node.right), width=lead.width)
-        return [*self._terms(node.left), term]
+    def _sum(self, node: ast.expr) -> Piece:
+        signed: list[tuple[Piece, str]] = []
+        while isinstance(node, ast.BinOp) and _is_sum(node):
+            sign = "+" if isinstance(node.op, ast.Add) else "-"
+            mark = self.marks[self.source.index(sign.encode(), node.left.end_col_offset)]
+            if mark == self._mark(node.right):
+                term = self._bare(node.right).factor(node.right)
+                signed.append((_glued("{}" + sign * (term.latex != GAP), term, width=2.2), mark))
+            else:
+                lead = boxed(Piece(f"{{}}{sign}{{}}", 2.2), mark)
+                signed.append((_glued(lead.latex, self.factor(node.right), width=lead.width), " "))
+            node = node.left
+        signed.append((self._bare(node).piece(node), self._mark(node)))
+        return joined(_in_boxes(signed[::-1], joined))
 
     def _product(self, node: ast.expr) -> Piece:
         factors: list[ast.expr] = []
         while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
             node, factors = node.left, [node.right, *factors]
         factors = [node, *factors]
+        marked = [
+            (self._bare(x).among(x, factors[:n], factors[n + 1 :]), self._mark(x))
+            for n, x in enumerate(factors)
+        ]
+        return _multiplied(_in_boxes(marked, _multiplied))
 
-        def one(setter: _Typesetter, place: int) -> Piece:
-            factor, later = factors[place], factors[place + 1 :]
-            # A bracket ends a sum or product that would seem to take in the next factor.
-            if _is_series(factor) and later and not _is_series(later[0]):
-                return _bracketed(setter.piece(factor), "[]")
-            if place and isinstance(factor, ast.UnaryOp):
-                return _bracketed(setter.piece(factor))
-            piece = setter.factor(factor)
-            match factor:
-                case ast.BinOp(_, ast.FloorDiv()) if later:
-                    piece = _bracketed(piece)
-                case ast.Call(ast.Name("ln" | "log" as name), [ast.Name() | ast.Subscript()]) if (
-                    later
-                ):
-                    piece = _glued(rf"\{name}", _bracketed(setter.piece(factor.args[0])), width=2)
-            gap = r"\cdot" if piece.latex[0].isdigit() else r"\,"
-            return _glued(gap, piece, width=0.3) if place else piece
-
-        pieces = []
-        for mark, places in groupby(range(len(factors)), lambda n: self._mark(factors[n])):
-            if mark == " ":
-                pieces += [one(self, place) for place in places]
-            else:
-                pieces.append(boxed(joined([one(self._unmarked(), n) for n in places]), mark))
-        return joined(pieces)
+    def among(self, node: ast.expr, before: list[ast.expr], after: list[ast.expr]) -> Piece:
+        """Set a factor, in brackets if it would seem to take in its neighbours."""
+        match node:
+            case ast.Call() if _is_series(node) and after and not _is_series(after[0]):
+                return _bracketed(self.piece(node), "[]")
+            case ast.Call(ast.Name("ln" | "log" as name), [ast.Name() | ast.Subscript()]) if after:
+                return _glued(rf"\{name}", _bracketed(self.piece(node.args[0])), width=2)
+            case ast.BinOp(_, ast.FloorDiv()) if after:
+                return _bracketed(self.piece(node))
+            case ast.UnaryOp() if before:
+                return _bracketed(self.piece(node))
+        return self.factor(node)
 
     def _applied(self, node: ast.expr) -> Piece:
         name, nodes = applied(node)
@@ -296,6 +294,22 @@ class _Typesetter:
         apart = [joined([row[0], _glued(r"\text{ if }", row[-1], width=2)]) for row in rows]
         parts = _listed(apart, r";\quad").parts if name == "cases" and width > 1.5 * _PHONE else ()
         return Piece(rf"\begin{{{kind}}} {body} \end{{{kind}}}", width, 2, parts)
+
+
+def _in_boxes(
+    marked: Sequence[tuple[Piece, str]], join: Callable[[Sequence[Piece]], Piece]
+) -> list[Piece]:
+    """Put neighbours with the same mark into one box."""
+    pieces = []
+    for mark, group in groupby(marked, itemgetter(1)):
+        run = [piece for piece, _ in group]
+        pieces += run if mark == " " else [boxed(join(run), mark)]
+    return pieces
+
+
+def _multiplied(factors: Sequence[Piece]) -> Piece:
+    later = (_glued(r"\cdot" if x.latex[0].isdigit() else r"\,", x, width=0.3) for x in factors[1:])
+    return joined([factors[0], *later])
 
 
 def _listed(pieces: Sequence[Piece], between: str = ",") -> Piece:

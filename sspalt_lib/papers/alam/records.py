@@ -119,7 +119,7 @@ CUT_SHORT = "failures(m_u + 1, j), leaving(t_0, R_end)"
 STAYING = {
     "repair": "no withdrawal at failure m",
     "note": "Under the paper's own plans, withdrawing Rₘ units there can leave none for the later "
-    "failures that it lists.",
+    "failures that it lists. We compare records by their total time on test.",
 }
 
 

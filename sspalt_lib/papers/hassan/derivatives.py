@@ -1,5 +1,6 @@
 """Equations 7 to 15 as printed. Each is compared with the model, and with Equation 6."""
 
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -19,6 +20,7 @@ from sspalt_lib.papers.hassan.likelihood import (
     over_withdrawals,
 )
 from sspalt_lib.papers.hassan.symbols import a, alpha, b, k, m, with_moving_clocks, written_out
+from sspalt_lib.papers.judge.verdicts import Verdict, sentences
 from sspalt_lib.papers.paper import Checks
 
 CHECKS = Checks()
@@ -108,14 +110,11 @@ def judged(number: int) -> judge.Evidence:
         repair=f"{COUNTED_ONCE}, and {clocks}" if moves else COUNTED_ONCE,
         note=WEIGHTS * (number != 15),
     )
-    note = (
-        "It inherits the count of each unit in every step, and also holds t* fixed."
-        if moves
-        else "It follows correctly from Equation 6, and inherits its count of units in every step."
-    )
+    note = "" if own.verdict != Verdict.REPRODUCES else "It does follow from Equation 6."
     if number in PARTLY_LOST:
         note += " Some terms are damaged in our copy, and we read them from the formulas nearby."
-    return judge.parts({MODEL: model, OWN: own}, note)
+    both = judge.parts({MODEL: model, OWN: own})
+    return replace(both, explanation=sentences(model.explanation, note.strip()))
 
 
 def subject(variables: tuple[sp.Symbol, ...]) -> str:

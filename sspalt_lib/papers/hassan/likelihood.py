@@ -34,7 +34,7 @@ MODEL, LIKELIHOOD = "The model", "The likelihood"
 LEFT = "(N - m - Σ(i, 1, s, r[i]))"
 # The weight that the paper leaves out of every sum over the steps.
 OWN_STEP = "«|d[i, j]*»"
-COUNTED_ONCE = "each unit counted only in the step where it left"
+COUNTED_ONCE = "each unit counted in its own step alone"
 WEIGHTS = "Our dᵢⱼ is 1 if failure i came in step j, and 0 if not."
 
 LOG_LIKELIHOOD = derived_log_likelihood()
@@ -134,7 +134,10 @@ def likelihood() -> judge.Evidence:
         Π(i, 1, m, [«α*|»β[j]^α*(clock[i, j] + β[j])^-(α + 1)]«|^d[i, j]»)
         *Π(i, 1, s, [β[j]^α*(clock[i, j] + β[j])^-α]^({OWN_STEP}r[i])))
         *[β[k]^α*(clock_m + β[k])^-α]^{LEFT}"""
-    note = f"As printed, it counts each failure and withdrawal in all k steps. {WEIGHTS}"
+    note = (
+        "As printed, it counts each failure and withdrawal in all k steps. The paper's t*ᵢⱼ is "
+        f"tᵢ − τⱼ₋₁ + uⱼ₋₁, failure i on the clock of step j. {WEIGHTS}"
+    )
     return proportional(r"L \propto", printed, sp.exp(LOG_LIKELIHOOD), up_to="factor", note=note)
 
 

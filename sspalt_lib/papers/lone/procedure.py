@@ -33,7 +33,7 @@ def record() -> judge.Evidence:
             "Case II": records.judge_record("APHC", "II", records.TIED, _RECORDS),
             "Case III": records.judge_record("APHC", "III", records.CUT_SHORT, _RECORDS),
         },
-        "Case I withdraws Rₘ units at failure m and then goes on. We leave out each failure's cause.",
+        "Case I withdraws Rₘ units at failure m and goes on. We leave out the causes.",
     )
 
 

@@ -80,7 +80,7 @@ def estimate() -> judge.Evidence:
     cleared = PRINTED.meaning(f"(1 - p)*{REMOVED} - p*({STAYED})")
     return equation(
         r"\hat p",
-        f"{REMOVED}/({REMOVED} + {STAYED})",
+        f"[{REMOVED}]//[{REMOVED} + {STAYED}]",
         0,
         through=lambda estimate: cleared.xreplace({p: estimate}),
         note="It makes the score for p vanish.",
