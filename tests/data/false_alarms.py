@@ -120,15 +120,17 @@ def share_found(files, units, ratio):
 
 
 def cost(idle, rows=10_000):
-    """Return the time that the checks add to a report, as a share of its time without them."""
+    """Return what the checks add to the time of a report in text, as a share of the rest."""
     rng = np.random.default_rng(idle)
-    table, model = life_test(rng, "constant", rows)
+    table, _ = life_test(rng, "constant", rows)
     content = with_idle_columns(rng, table, idle).to_csv(index=False).encode()
+
+    options = {"model": "ce", "relationship": "arrhenius", "unit": "C", "use_stress": 50}
 
     def seconds(**columns):
         start = time.process_time()
-        data = ss.read_data(io.BytesIO(content), columns={"stress": "celsius", **columns})
-        ss.report(ss.fit(model, data)).to_html()
+        source, columns = io.BytesIO(content), {"stress": "celsius", **columns}
+        str(ss.report(source, distribution="weibull", columns=columns, **options))
         return time.process_time() - start
 
     unchecked = [*range(len(table.columns) + 1, len(table.columns) + idle + 1)]

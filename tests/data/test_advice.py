@@ -1,20 +1,29 @@
 """A doubtful file draws a message, and doing what it says gives the right data, quietly."""
 
 import ast
+import inspect
+import io
 import re
+import shlex
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import sspalt_lib as ss
+from sspalt_lib.cli.fit import request_of
+from sspalt_lib.cli.voice import CommandVoice
+from sspalt_lib.core.wording import Voice, speaking
+from sspalt_lib.data import reading
+from sspalt_lib.data.reading.schedules import read_schedules
 from tests.data.files import LATE, lines, read, same_units, table
 
+READER = Path(reading.__file__).parent
 NAN = np.nan
 ENTRY, TIME, FAILED = zip(*LATE)
 ENTERED = ss.LifeData(TIME, FAILED, entry=ENTRY)
 INSPECTED = ss.LifeData(TIME, FAILED, after=np.where(FAILED, ENTRY, NAN))
-ADVICE = re.compile(r"(columns|failed|censored)=(\{.*?\}|\[.*?\])")
 
 
 def units(failed, **more):
@@ -27,7 +36,11 @@ def four(headings, *columns):
 
 LAST_TWO, ALL = units([1, 1, 0, 0]), units([1, 1, 1, 1])
 STATES = "FFSS"
-# A file; then, for each of its meanings, the words before the advice for it, and the right data.
+TALLY = ss.LifeData([10, 20, 30, 30], [1, 1, 1, 0], [1, 1, 0, 2])
+TALLY_OF_3 = ss.LifeData([10, 20, 30, 30], [1, 1, 1, 0], [1, 2, 0, 2])
+STRESSED, BY_X = {"wants_stress": 1}, units([1, 1, 0, 0], group=[5, 7, 5, 7])
+# A file, perhaps with options; then, for each of its meanings, the words before the advice for it,
+# and the right data with anything that the user must supply.
 CASES = [
     (four("time,status", ["failed", "brokn", "ok", "ok"]), {"a failure": LAST_TWO}),
     (
@@ -102,7 +115,141 @@ CASES = [
     ),
     (four("time,status,entry", STATES, [1, 2, 3, 4]), {"that is right": LAST_TWO}),
     (four("days,status,age at entry", STATES, [61, 47, 55, 8]), {"that is right": LAST_TWO}),
+    (four("futime,status,entry", STATES, [5, 0, 0, 0]), {"leave the entry out": LAST_TWO}),
+    (four("Dauer,status", STATES), {"Name it": (LAST_TWO, "Dauer")}),
+    (four("time,", STATES), {"Name it": LAST_TWO}),
+    (four("time,time,status", "1234", STATES), {"'column 1':": LAST_TWO}),
+    (four("time,code", "aabb"), {"every unit failed": ALL}),
+    (four("time,status", "2211"), {"which mean failed": (LAST_TWO, "2")}),
+    (four("time,status", "aabc"), {"every value": (LAST_TWO, ["b", "c"])}),
+    (four("time,Failed", ["X", "X", "", ""]), {"is a failure": LAST_TWO}),
+    (four("time,status,mode", STATES, ["a", "", "", ""]), {"leave causes out": LAST_TWO}),
+    (four("time,status,removed", STATES, "0001"), {"leave them out": LAST_TWO}),
+    (four("time,status,was_censored", "FFFF", "0011"), {"If not": ALL}),
+    (
+        "time,failed,survived since;10,1,0;20,1,0;30,1,2",
+        {"at each time": ss.LifeData([10, 20, 30, 30], [1, 1, 1, 0], [1, 1, 1, 2])},
+    ),
+    (
+        ("left,right,status;5,5,x;5,9,y;9,9,z", {"censored": "z"}),
+        {"If not": ss.LifeData([5, 9, 9], [1, 1, 0], after=[NAN, 5, NAN])},
+    ),
+    (four("time,status,Freq,Weight", STATES, "1111", "2121"), {"If not": LAST_TWO}),
+    (four("hours,status,run time 2", STATES, [7.5, 500, 3, 9]), {"If not": LAST_TWO}),
+    (
+        four("time,status,Trunc", "FFFF", [50, 50, 60, 60]),
+        {"are listed": units([1] * 4, truncated_at=[50, 50, 60, 60]), "If not": ALL},
+    ),
+    ("5,F;" + four("time,status", STATES), {"a title": LAST_TWO}),
+    ('time;"1,250";850', {"second": ss.LifeData([1250, 850], [1, 1])}),
+    ("time,failures,censored;10,1,0;20,1,0;30,0,2", {"numbers of units": TALLY}),
+    ("time,failed,Kpl;10,1,0;20,2,0;30,0,2", {"one of survivors": TALLY_OF_3}),
+    ("time,failed,Kpl;10,1,1;20,2,2;30,0,2", {"counts both": TALLY_OF_3}),
+    (
+        four("Time (read point),status", STATES),
+        {"only once": units([1, 1, 0, 0], after=[0, 0, NAN, NAN]), "are exact": LAST_TWO},
+    ),
+    ("id,time,status;a,10,F;a,20,F;a,30,S;b,30,S", {"as they stand": LAST_TWO}),
+    ("id,time,status;a,5,S;a,20,F;b,30,S", {"If not": ss.LifeData([5, 20, 30], [0, 1, 0])}),
+    (
+        "after,lower,upper;1,0,5;2,9,*",
+        {"Leave one out": ss.LifeData([5, 9], [1, 0], after=[0, NAN])},
+    ),
+    ("time,x,status;5,9,interval", {"both": (ss.LifeData([9], [1], after=[5]), "time", "x")}),
+    (
+        ("a,b;5,9", {"columns": {"lower": "a"}}),
+        {"both": (ss.LifeData([9], [1], after=[5]), "a", "b")},
+    ),
+    ((four("time,x", "aabb"), {"failed": "a"}), {"apply to": (LAST_TWO, "x")}),
+    ((four("time,mode", "aabb"), {"failed": "a"}), {"list it": (LAST_TWO, "b")}),
+    ((four("time,status", ["F", "F", "x", "eot"]), {"censored": "x"}), {"is wrong": LAST_TWO}),
+    (
+        ("time,x,y;10,1,1;20,2,2;30,0,2", {"columns": {"tested": "y"}}),
+        {"in place of": (TALLY_OF_3, "x")},
+    ),
+    (
+        ("time,failures,censored;10,1,0;20,1,0;30,0,1", {"columns": {"count": "failures"}}),
+        {"is a status": ss.LifeData([10, 20, 30], [1, 1, 0], [1, 1, 0])},
+    ),
+    ((four("time,status,x,y", STATES, "5757", [8.5, 8.5, 9, 9]), STRESSED), {"it is 'x'": BY_X}),
+    ((four("time,status,x", STATES, "5757"), STRESSED), {"Name the columns": BY_X}),
+    (
+        (four("time,status,volts,y", STATES, "5757", [9.5, 8] * 2), STRESSED),
+        {"it is 'volts'": BY_X},
+    ),
+    (
+        (
+            "x,entry,time,status,volts;a,0,5,S,1;a,5,9,F,2;b,0,5,S,3;b,5,8,F,2;c,4,9,F,2;c,5,7,F,2",
+            STRESSED,
+        ),
+        {
+            "If not": ss.LifeData(
+                [5, 9, 5, 8, 9, 7],
+                [0, 1, 0, 1, 1, 1],
+                None,
+                None,
+                [1, 2, 3, 2, 2, 2],
+                None,
+                [0, 5, 0, 5, 4, 5],
+            )
+        },
+    ),
 ]
+# A table of profiles; the words before some advice, and what the user must supply.
+PROFILE_CASES = [
+    ("Alku,Loppu,U;0,100,10;100,170,20", {}, "name the columns", ["Loppu", "U"]),
+    ("start,from,volts;0,0,10;100,100,20", {}, "Choose one", ["from"]),
+    ("start,limit;0,10;100,20", {}, "Name the stress", ["limit"]),
+    ("start,volts;0,10;100,20", {"repeat": True}, "give the cycle", [170]),
+]
+
+
+class Recorder(Voice):
+    """Puts a number in the place of each piece of advice, and notes who gave it."""
+
+    def __init__(self):
+        self.given = []
+
+    def advice(self, settings):
+        frame = inspect.currentframe().f_back
+        while Path(frame.f_code.co_filename).stem in ("wording", "advice"):
+            frame = frame.f_back
+        self.given.append((settings, (Path(frame.f_code.co_filename), frame.f_lineno)))
+        return f"<<{len(self.given) - 1}>>"
+
+
+def advised(attempt, cue, supplied):
+    """Return the settings that follow `cue` in what an attempt says, and where they came from."""
+    with speaking(voice := Recorder()):
+        try:
+            message = " ".join(attempt().doubts)
+        except ss.DataError as error:
+            message = str(error)
+    settings, site = voice.given[int(re.search(r"<<(\d+)>>", message[message.index(cue) :])[1])]
+    supplied = iter(supplied)
+
+    def filled(value):
+        if isinstance(value, dict):
+            return {name: filled(each) for name, each in value.items()}
+        return next(supplied) if value is ... else value
+
+    return filled(settings), site
+
+
+def source(text):
+    return io.BytesIO(lines(text).encode())
+
+
+def follow(case, cue, right):
+    text, options = (case, {}) if isinstance(case, str) else case
+    right, *supplied = right if isinstance(right, tuple) else [right]
+    settings, site = advised(lambda: reading.read(source(text), **options), cue, supplied)
+    columns = options.get("columns", {}) | settings.get("columns", {})
+    return text, options | settings | ({"columns": columns} if columns else {}), right, site
+
+
+def follow_for_profile(text, options, cue, supplied):
+    return advised(lambda: read_schedules(source(text), None, **options), cue, supplied)
 
 
 def messages(text, **options):
@@ -115,15 +262,45 @@ def messages(text, **options):
     return " ".join(str(warning.message) for warning in caught)
 
 
-@pytest.mark.parametrize(
-    ("text", "cue", "right"),
-    [(text, cue, right) for text, meanings in CASES for cue, right in meanings.items()],
-)
-def test_following_the_advice(text, cue, right):
-    message = messages(text)
-    name, value = ADVICE.search(message, message.index(cue)).groups()
-    with warnings.catch_warnings(action="error"):
-        assert same_units(read(lines(text), **{name: ast.literal_eval(value)}), right)
+MEANINGS = [(case, cue, right) for case, meanings in CASES for cue, right in meanings.items()]
+
+
+@pytest.mark.parametrize(("case", "cue", "right"), MEANINGS)
+def test_following_the_advice(case, cue, right):
+    text, options, right, _ = follow(case, cue, right)
+    in_python = reading.read(source(text), **options)
+    model = "--model ce --use-stress 1" * options.pop("wants_stress", 0)
+    spelt = " ".join(CommandVoice().choice(*setting) for setting in options.items())
+    by_command = request_of(shlex.split(f"- --distribution weibull {model} {spelt}")).read(
+        source(text)
+    )
+    for each in (in_python, by_command):
+        assert same_units(each.data, right)
+        assert each.doubts == []
+
+
+@pytest.mark.parametrize("case", PROFILE_CASES)
+def test_following_the_advice_for_a_profile(case):
+    settings, _ = follow_for_profile(*case)
+    profile = ss.read_profiles(source(case[0]), **settings)
+    assert profile == ss.StepProfile([10, 20], [100], repeat=settings.get("repeat"))
+
+
+def test_every_message_that_gives_advice_is_followed():
+    followed = [follow(*meaning)[3] for meaning in MEANINGS]
+    followed += [follow_for_profile(*case)[1] for case in PROFILE_CASES]
+    missed = []
+    for path in set(READER.rglob("*.py")) - {READER / "advice.py"}:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.stmt) and not hasattr(node, "body"):
+                calls = {
+                    getattr(n.func, "id", "") for n in ast.walk(node) if isinstance(n, ast.Call)
+                }
+                span = range(node.lineno, node.end_lineno + 1)
+                tried = any(file == path and line in span for file, line in followed)
+                if calls & {"advice", "option", "options", "listing"} and not tried:
+                    missed.append(f"{path.name}:{node.lineno}")
+    assert missed == []
 
 
 @pytest.mark.parametrize("failed", ["failed", ["failed", "left censored"]])
@@ -167,7 +344,6 @@ def test_a_tally_is_not_read_as_a_status():
         (four("time,status,note", "FFFF", ["", "", "survived", ""]), "'note'.*survivors"),
         (four("time,status,was_censored", "FFFF", [0, 0, 1, 1]), "'was_censored'.*survivors"),
         (four("time,event,left_censored", [1, 1, 0, 0], [1, 0, 0, 0]), "`left censored`"),
-        (four("time,status,right truncation", STATES, [50, 50, 60, 60]), "right truncation"),
         ("time,event,type;5,1,exact;7,1,left;9,0,right", "'type'.*other censoring"),
         ("Time,Censor,Freq,Weight;100,C,3,2;200,F,1,1", "'Weight'.*multiply 'Freq'"),
         ("Start,End;0,100;100,200;200,99999", "99999.*open end"),

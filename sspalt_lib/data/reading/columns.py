@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sspalt_lib.core.arrays import Booleans, Integers
+from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.core.wording import named
 from sspalt_lib.data.left_out import LeftOut
@@ -59,6 +59,7 @@ class Interpreter:
     def read(self, decimal: str | None) -> Reading:
         """Return the data, with `decimal` as the decimal mark if it is known."""
         self._drop_lookalikes()
+        self._settle_one_shot()
         doubts.check_tally(self.found, self._guessed("status"))
         self._settle_open_ends()
         found, kinds = self.found, self._stresses()
@@ -66,12 +67,14 @@ class Interpreter:
         numeric = [c for w in written.values() for c in (w.column, w.starts) if c is not None]
         numeric += [found[role] for role in _COUNTS if role in found]
         numeric += [kind.column for kind in kinds if not kind.in_words]
-        mark = decimal or numbers.decimal_mark(numeric, self.table.delimiter)
+        self.mark = mark = decimal or numbers.decimal_mark(numeric, self.table.delimiter)
         spare = self._spare(mark)
         if "time" in found and "time" not in self.choices:
             doubts.check_time(found["time"], spare)
 
         record = self._record(written, mark, spare)
+        if "status" in found and self.stated.given and self.stated.failed is None:
+            self.doubts += doubts.look_left_censored(found["status"], record)
         fields = self._fields(record, written, mark)
         index = fields.pop("row")
         try:
@@ -125,36 +128,44 @@ class Interpreter:
         self, fields: dict[str, Any], levels: list[stresses.Level] | None, spare: list[Spare]
     ) -> tuple[LifeData, LifeData | None]:
         """Return the units, and the rows too if several of them make one life."""
-        found, rows, lives = self.found, LifeData(**fields), None
-        own = fields.get("group")
-        if self.choices.get("id", "") is not None and not found.keys() & {"removals", "tested"}:
-            names = [Spare(found["id"])] if "id" in found else spare
-            units = Units(rows, names, "id" in found)
-            lives = units.lives(stresses.codes(levels or [()] * len(rows.time)))
-            self.doubts += units.doubts
-            found |= {"id": units.name.column} if units.name else {}
-        if lives is not None and lives.max() + 1 < len(lives) and rows.truncated_at is None:
-            # Groups that are the stresses change from step to step.
-            steady = own is not None and len(set(zip(lives, own))) == lives.max() + 1
+        found, rows, own = self.found, LifeData(**fields), fields.get("group")
+        start, lives = self._lives(rows, levels, spare)
+        # Groups that are the stresses change from step to step.
+        steady = own is not None and len(set(zip(lives, own))) == lives.max() + 1
+        if lives.max() + 1 < len(lives) and (levels or steady or own is None):
             more: dict[str, Any] = {name: fields.get(name) for name in ("count", "cause", "after")}
-            if levels or steady or own is None:
-                steps = (lives, fields["entry"], rows.time, rows.failed, levels)
-                data = LifeData.from_histories(*steps, group=own if steady else None, **more)
-                fields["group"] = None if data.group is None else data.group[lives]
-                rows = LifeData(**fields)
-            else:
-                data = rows
+            steps = (lives, start, rows.time, rows.failed, levels)
+            data = LifeData.from_histories(*steps, group=own if steady else None, **more)
+            fields |= {"entry": start, "group": None if data.group is None else data.group[lives]}
+            rows = LifeData(**fields)
+        elif levels:
+            fields["group"], profiles = stresses.groups(levels, own)
+            data = rows = LifeData(**fields)
+            data.profiles = profiles
+            self.doubts += doubts.look_like_steps(levels, rows, own)
         else:
             data = rows
-            if levels:
-                fields["group"], profiles = stresses.groups(levels, own)
-                data = rows = LifeData(**fields)
-                data.profiles = profiles
-                numbers_only = not any(isinstance(part, str) for part in levels[0])
-                self.doubts += doubts.look_like_steps(levels, rows, own) * numbers_only
         if "stress" in found and own is not None and not (own == rows.group).all():
             spare.append(Spare(found.pop("group")))
         return data, None if data is rows else rows
+
+    def _lives(
+        self, rows: LifeData, levels: list[stresses.Level] | None, spare: list[Spare]
+    ) -> tuple[Floats, Integers]:
+        """Return the age at which each row starts, and the number of its life."""
+        found = self.found
+        alone = np.zeros(len(rows.time)), np.arange(len(rows.time))
+        if self.choices.get("id", "") is None or found.keys() & {*_COUNTS[1:], "truncated_at"}:
+            return alone
+        stress = stresses.codes(levels or [()] * len(rows.time))
+        units = Units(rows, stress, [Spare(found["id"])] if "id" in found else spare, "id" in found)
+        if rows.entry is None and "after" in found:
+            inspected = times.numeric(found["after"], self.mark)
+            units.start = units.start if inspected is None else np.nan_to_num(inspected)
+        lives = units.lives()
+        self.doubts += units.doubts
+        found |= {"id": units.name.column} if units.name else {}
+        return alone if lives is None else (units.start, lives)
 
     def _guessed(self, role: str) -> bool:
         return role in self.found and role not in self.choices
@@ -169,6 +180,8 @@ class Interpreter:
             texts = (str(times.parts(cell).number) for cell in found["entry"].distinct())
             if not any(map(numbers.possible_marks, texts)):
                 del found["entry"]
+        if self._guessed("truncated_at") and {*found["truncated_at"].cells} <= {"", "0", 0}:
+            del found["truncated_at"]
         for role in _COUNTS:
             if role in found and found[role].position in self.table.merged:
                 raise DataError(
@@ -180,6 +193,20 @@ class Interpreter:
                 "The numbers tested go with numbers of failures, and in place of removals: "
                 f"{options(count=..., removals=None)}."
             )
+
+    def _settle_one_shot(self) -> None:
+        """Take numbers of failures as such, beside one column of survivors or of units tested."""
+        found = self.found
+        if not (self.known.one_shot and self._guessed("status")) or "count" in self.choices:
+            return
+        failures = Spare(found["status"])
+        if "fail" in keyword(failures.column.heading) and failures.is_whole and failures.levels > 2:
+            others = self._spare() + [Spare(found[role]) for role in _COUNTS if role in found]
+            left = [o for o in others if o.says(vocabulary.HINT_OF_SURVIVAL)]
+            all_units = [o for o in others if o.says(vocabulary.HINT_OF_NUMBER_TESTED)]
+            if len(left + all_units) == 1:
+                found["removals" if left else "tested"] = (left + all_units)[0].column
+                found["count"] = found.pop("status")
 
     def _settle_open_ends(self) -> None:
         """Take `after` and `time` as the ends of intervals, if they are written as such."""
@@ -216,9 +243,13 @@ class Interpreter:
                 fates = np.where(written["time"].signs == "+", status.Fate.SURVIVED, fates)
             after = written["after"].column if "after" in found else None
             record = ends.from_one_time(written["time"], after, fates, mark)
-            told = signed or self.stated.given or "status" in found or "status" in self.choices
-            told = told or bool(self.choices.get("removals")) or "tested" in found
-            told = told or "truncated_at" in found
+            told: object = (
+                signed or self.stated.given or "status" in found or "status" in self.choices
+            )
+            told = told or bool(self.choices.get("removals"))
+            told = (
+                told or "truncated_at" in found or ("count" in found and found.keys() & _COUNTS[1:])
+            )
             if record.failed.all() and not told:
                 doubts.check_all_failed(spare)
             return record

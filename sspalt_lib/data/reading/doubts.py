@@ -13,11 +13,11 @@ from sspalt_lib.core.wording import advice, by_place, named
 from sspalt_lib.data.left_out import rises_with
 from sspalt_lib.data.life_data import Labels, LifeData
 from sspalt_lib.data.reading import vocabulary
-from sspalt_lib.data.reading.advice import option, options
+from sspalt_lib.data.reading.advice import listing, option, options
 from sspalt_lib.data.reading.headings import Choices, end_word, keyword, unit_in, which
 from sspalt_lib.data.reading.roles import stresses
 from sspalt_lib.data.reading.roles.ends import Record
-from sspalt_lib.data.reading.roles.status import KNOWN, Fate, code
+from sspalt_lib.data.reading.roles.status import KNOWN, Fate, code, spellings
 from sspalt_lib.data.reading.spare import ANY_HINT, Spare
 from sspalt_lib.data.reading.table import Column, quoted, quoted_list
 
@@ -125,6 +125,19 @@ def check_tally(found: dict[str, Column], guessed: bool) -> None:
         )
 
 
+def look_left_censored(status: Column, record: Record) -> list[str]:
+    """Notice an unknown status that only exact times have, among failures found at inspections."""
+    exact = record.failed & np.isnan(record.after)
+    own = spellings(status.where(exact)).keys() - spellings(status.where(~exact)) - KNOWN.keys()
+    if not own or (exact == record.failed).all():
+        return []
+    failures = [*spellings(status.where(record.failed)).values()]
+    return [
+        f"The failures marked {quoted_list(sorted(own))} were taken to be exact. If they came at "
+        f"some time before, write `left censored`. If not, say so: {listing('failed', failures)}."
+    ]
+
+
 def as_tally(failures: Column | None, others: Sequence[Spare]) -> str:
     """Say how to read the rows as numbers of failures, beside those of survivors or of units."""
     whole = [
@@ -166,15 +179,17 @@ def look_like_steps(
     levels: Sequence[stresses.Level], rows: LifeData, own: Labels | None
 ) -> list[str]:
     """Notice a stress that only rises with time, in the file or in each of its own groups."""
+    if any(isinstance(part, str) for part in levels[0]):
+        return []
     stress = stresses.codes(levels)
     for group in [0 * stress] + ([] if own is None else [pd.factorize(own)[0]]):
         varies = len(set(zip(group, stress))) > len(set(group))
         if rows.failed.sum() > 3 and varies and rises_with(stress.astype(float), rows.time, group):
-            schedule = by_place("a StepProfile", advice(profiles=...))
+            schedule = by_place("a StepProfile", named("profiles"))
             return [
                 "Each unit was taken to be held at its own stress throughout, but the stress only "
                 "rises with time. If the column shows the step that a unit had reached, leave it "
-                f"out and give the schedule instead: {schedule}."
+                f"out and give the steps with {schedule}."
             ]
     return []
 
@@ -196,7 +211,7 @@ def about(
         name = other.column.name
         if doubt:
             doubts[name] = f"Column {quoted(name)} was left out, but {doubt}"
-        counted = "count" in settled or (doubt and other.says(ANY_HINT))
+        counted = "count" in settled or "id" in found or (doubt and other.says(ANY_HINT))
         counts += [name] if not counted and _may_count(other, found, record) else []
     if counts:
         doubts[""] = (
@@ -233,7 +248,7 @@ def _may_count(other: Spare, found: dict[str, Column], record: Record) -> bool:
     # A table of counts lists no row twice. Its failures come singly, or share a few times.
     distinct = len(set(zip(*(column.cells for column in found.values()))))
     ones, at = np.mean(values[failed] <= 1) if failed.any() else 1, np.unique(record.time)
-    coarse = np.ptp(at) < 2 * len(at) * np.diff(at).min(initial=np.inf)
+    coarse = 2 * len(at) < len(values) or np.ptp(at) < len(at) * np.diff(at).min(initial=np.inf)
     heavy = ones > 0.3 and values[~failed].max(initial=0) > 2 * values[failed].max(initial=0)
     shared = coarse or not np.isnan(record.after).all()
     return bool(heavy) or bool(
@@ -349,7 +364,7 @@ def _another_time(other: Spare, found: dict[str, Column], choices: Choices, reco
             f"other: {options(entry=own.name, time=name)}. {limit * bool(record.failed.all())}"
             f"If not, say so: {option('ignore', name)}."
         )
-    rival = other.says(vocabulary.HINT_OF_TIME) and other.is_measure
+    rival = other.says(vocabulary.HINT_OF_TIME) and other.is_measure and not other.has_set_points
     if rival and "time" not in choices and keyword(own.heading) != "time":
         return (
             f"it may be the time on test. If it is: {option('time', name)}. "

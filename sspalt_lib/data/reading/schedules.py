@@ -1,5 +1,6 @@
 """Read the stress through time from a table: steps, ramps, or a constant stress for each group."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,8 +10,9 @@ import numpy as np
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.core.wording import advice, by_place, named
+from sspalt_lib.core.wording import advice, named
 from sspalt_lib.data.reading import numbers, times, vocabulary
+from sspalt_lib.data.reading.advice import option, options
 from sspalt_lib.data.reading.headings import choices_of, end_word, keyword, located, unit_in
 from sspalt_lib.data.reading.roles import causes, stresses
 from sspalt_lib.data.reading.sources import Source, table_of
@@ -98,7 +100,7 @@ def read_schedules(
     if not kinds:
         raise DataError(
             f"No column of stresses was found under {quoted_list(table.headings)}. A `start`, an "
-            f"`end` and a `duration` are times. Name the stress: {_naming(stress=...)}."
+            f"`end` and a `duration` are times. Name the stress: {option('stress')}."
         )
     timed = [found[role] for role in ("start", "end", "duration", "rate") if role in found]
     if len(time_units := {unit_in(column.heading) for column in timed} - {None}) > 1:
@@ -126,10 +128,6 @@ def read_schedules(
     return Schedules(profile, headings, units, next(iter(time_units), None))
 
 
-def _naming(**columns: Any) -> str:
-    return by_place(advice(columns=columns), advice(profiles_columns=columns))
-
-
 def _roles(table: Table, columns: Any) -> dict[str, Column]:
     """Return the column for each role. Those that are not named go by their headings."""
     chosen = located(table, choices_of(columns, ROLES))
@@ -141,7 +139,7 @@ def _roles(table: Table, columns: Any) -> dict[str, Column]:
         if role not in chosen and found.setdefault(role, column) is not column:
             raise DataError(
                 f"The columns {quoted_list([found[role].name, column.name])} could each be the "
-                f"{role}. Choose one: {_naming(**{role: ...})}."
+                f"{role}. Choose one: {option(role)}."
             )
     found = {role: column for role, column in found.items() if "ignore" not in role}
     table.check(column.position for column in found.values())
@@ -155,7 +153,8 @@ def _role(heading: str) -> str | None:
         if {" ".join(words), rest, end_word(heading), end_word(rest)} & known:
             return role
     # T is more often a temperature here.
-    return "start" if keyword(heading) in vocabulary.HEADINGS["time"] and heading != "T" else None
+    is_time = keyword(heading) in vocabulary.HEADINGS["time"]
+    return "start" if is_time and (unit_in(heading) or not re.match(r"T\b|T_", heading)) else None
 
 
 def _numbers(column: Column, mark: str) -> Floats:
@@ -187,7 +186,7 @@ def _profile(levels: Any, cells: dict[str, Floats], repeat: float | bool | None)
     if len(levels) > 1 and (not changes or np.isnan(changes).any()):
         raise DataError(
             "each step needs a time, under the headings `start`, `end` or `duration`. Or name the "
-            f"columns: {_naming(end=..., stress=...)}, or a `start` or a `duration`."
+            f"columns: {options(end=..., stress=...)}, or a `start` or a `duration`."
         )
     if any(not np.allclose(other, changes[0], rtol=1e-9, atol=0) for other in changes[1:]):
         raise DataError("each step must start when the one before it ends.")

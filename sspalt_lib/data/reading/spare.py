@@ -82,7 +82,8 @@ class Spare:
         if self.levels < rows or self.holds_statuses:
             return False
         if self.says(vocabulary.NAMES_A_UNIT) or self.column.heading == "#":
-            return not self.says(vocabulary.HINT_OF_TIME) and not self.says(ANY_HINT)
+            hints = (vocabulary.HINT_OF_TIME, vocabulary.HINT_OF_STRESS, ANY_HINT)
+            return (self.values is None or self.is_whole) and not any(map(self.says, hints))
         if self.values is None or not (np.diff(np.sort(self.values)) == 1).all():
             return False
         # A few counts may run 1, 2, 3 by chance.
@@ -123,7 +124,7 @@ class Spare:
             "date": bool(levels and numbers.DATE.match(levels[0])),
             "stress": self.says(vocabulary.HINT_OF_STRESS),
             "time": self.says(vocabulary.HINT_OF_TIME) or self.says(vocabulary.HINT_OF_ENTRY),
-            "label": self.says(vocabulary.NAMES_A_SET) or self.says(vocabulary.NAMES_A_UNIT),
+            "label": self.says(vocabulary.NAMES_A_SET) or self.says(vocabulary.IS_A_UNIT),
         }
         hint = next((name for name, holds in hints.items() if holds), "")
         values = None if self.values is None else self.values[rows]

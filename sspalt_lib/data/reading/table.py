@@ -65,9 +65,6 @@ class Table:
         columns = map(self.column, range(self.width))
         return [column for column in columns if column.cells.count("") < len(column.cells)]
 
-    def other_columns(self, used: Collection[int]) -> list["Column"]:
-        return self.columns
-
     def check(self, used: Iterable[int]) -> None:
         """Refuse a table that has no rows, or a flaw in a column that is `used`."""
         for position in (None, *used):
@@ -105,6 +102,10 @@ class Column:
         return replace(self, cells=cells, rows=rows)
 
     def distinct(self) -> list[Cell]:
+        return self._distinct
+
+    @cached_property
+    def _distinct(self) -> list[Cell]:
         return list(dict.fromkeys(self.cells))
 
     def converted(self, convert: Callable[[Cell], Value]) -> list[Value]:

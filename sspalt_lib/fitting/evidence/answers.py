@@ -48,7 +48,7 @@ def _slopes(result: FitResult, model: CumulativeExposure) -> list[str]:
             shown = f"{energy:.2g} eV" if law.thermal else f"{slope:.3g}"
             warnings.append(
                 f"By this fit life rises with the stress (`{name}` is {shown}), so units last "
-                f"longer on test than in use at a lower one. {_CHECK}"
+                f"longer on test than at a lower stress. {_CHECK}"
             )
         elif law.thermal and (
             energy > _MOST_ENERGY or (slope + margin) * BOLTZMANN < _LEAST_ENERGY

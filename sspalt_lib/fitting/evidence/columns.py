@@ -75,7 +75,9 @@ class _Search:
             self.groups, self.names = pd.factorize(rows.group)
             if not result.data.own_histories:
                 name = self.left_out.used.get("group", "group")
-                self.group = Covariate(name, self.groups, [*map(str, self.names)])
+                numbers = pd.to_numeric(self.names, errors="coerce").astype(float)
+                values = None if np.isnan(numbers).any() else numbers[self.groups]
+                self.group = Covariate(name, self.groups, [*map(str, self.names)], values)
 
     def findings(self) -> Iterator[tuple[Trial, Finding, list[str]]]:
         """Yield each column that explains the lives, with any that tell the same story."""
@@ -167,12 +169,10 @@ class _Search:
     @cached_property
     def _stresses(self) -> Floats:
         """How each stress parameter acts as each row begins, which a column must add to."""
-        each = np.eye(self._schedule(0).acting.shape[1])
         entry = np.zeros(len(self.groups)) if self.rows.entry is None else self.rows.entry
-        acts = np.zeros((len(entry), len(each)))
+        acts = np.zeros((len(entry), self._schedule(0).acting.shape[1]))
         for group, rows in self._members.items():
-            schedule = self._schedule(group)
-            acts[rows] = schedule.log_factors(each)[schedule.step_of(entry[rows] * (1 + 1e-9))]
+            acts[rows] = self._schedule(group).covariates(entry[rows] * (1 + 1e-9))
         return acts
 
     def warning(self, trial: Trial, finding: Finding, alike: list[str]) -> str:
@@ -199,8 +199,8 @@ class _Search:
 
     def _remedy(self, trial: Trial) -> str:
         column, model = trial.column, self.model
-        if self.result.data.left_out is None:
-            return "Give each group its own profile, with what differs as one more stress."
+        if column is self.group and "group" not in self.left_out.used:
+            return "To allow for it, give each group its own profile, with its own stress."
         is_factor = column.values is None or not trial.as_trend or column.hint == "label"
         stresses = list(self.left_out.stress_units)
         columns = {"stress": [*stresses, column.name] if stresses else column.name}
@@ -208,7 +208,7 @@ class _Search:
             laws = [*(law.name for law in model.laws.each), "factor" if is_factor else ...]
             use = [*model.laws.use, ...]
             remedy = advice(columns=columns, relationship=laws, use_stress=use)
-            remedy += ", where the last is its value in use" + by_place(", and the data's profiles")
+            remedy += " (the last is its value in use)" + by_place(", with the data's new profiles")
         elif model.stress_parameters:
             remedy = (
                 f"fit each of its values apart, or {advice(columns={'group': column.name})} and "

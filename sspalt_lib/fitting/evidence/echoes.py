@@ -13,6 +13,8 @@ from sspalt_lib.data.life_data import LifeData
 _MANY_LEVELS = 6
 # The rank correlation with the time above which a column is another clock, such as a mileage.
 _ANOTHER_CLOCK = 0.95
+# A spreadsheet keeps the dates of this century's first half as these numbers.
+_DATES = (36_000, 55_000)
 _MOST_SORTINGS = 10
 
 
@@ -24,7 +26,7 @@ def is_echo(column: Covariate, rows: LifeData, others: Sequence[Covariate], step
     if step.any() and is_function_of(column.codes, step * (group.max() + 1) + group):
         return not is_function_of(column.codes, group)
     if column.values is None:
-        return column.hint in ("date", "time") and _comes_in_runs(column.codes, rows.time, group)
+        return column.hint == "date" and _comes_in_runs(column.codes, rows.time, group)
     # A sheet may be sorted by time within its groups, its statuses or the levels of a column.
     few = [o.codes for o in others if o is not column and len(o.levels) < len(step) / 3]
     sortings = [0 * group, group, 2 * group + rows.failed, *few[:_MOST_SORTINGS]]
@@ -66,13 +68,12 @@ def _follows_time(values: Floats, time: Floats, sets: Integers, hint: str) -> bo
     levels = np.unique(values)
     if is_function_of(np.searchsorted(levels, values), sets):
         return False
-    # A spreadsheet keeps today's dates as numbers of this size.
-    counts = (len(levels) > 3 and (np.diff(levels) == 1).all()) or 36_000 < levels[0] < 55_000
-    fine = 2 * len(levels) > len(np.unique(time))
+    counts = (np.diff(levels) == 1).all() and (len(levels) > 3 or hint == "time")
+    fine = counts or 2 * len(levels) > len(np.unique(time))
     if rises_with(values, time, sets):
-        return hint == "time" or counts or fine or len(levels) >= _MANY_LEVELS
+        return fine or len(levels) >= _MANY_LEVELS or _DATES[0] < levels[0] < _DATES[1]
     if rises_with(-values, time, sets):
-        return hint != "stress" and (hint == "time" or counts or fine)
+        return fine and hint != "stress"
     if len(levels) < _MANY_LEVELS:
         return False
     ranks = pd.DataFrame({"values": values, "time": time}).groupby(sets).rank(pct=True)

@@ -113,10 +113,10 @@ def masked_causes(result: FitResult) -> list[str]:
         words = (rf"(?<![^\W_]){re.escape(other)}(?![^\W_])" for other in names if other != name)
         return sum(bool(re.search(word, name, re.IGNORECASE)) for word in words) > 1
 
-    if not (masked := [n for n in names if _UNKNOWN_CAUSE.search(n.lower()) or lists_others(n)]):
-        return []
     return [
-        f"{' and '.join(map(repr, masked))} was fitted as a cause of its own, but seems to stand "
-        "for failures whose true cause is not known. If so, each other cause has lost some of its "
-        "failures, and its life is overstated. Pool the causes, or find the true ones."
+        f"{name!r} was fitted as a cause of its own, but seems to stand for failures whose true "
+        "cause is not known. If so, the other causes have lost some of their failures, and their "
+        "lives are overstated. Pool the causes, or find the true ones."
+        for name in names
+        if _UNKNOWN_CAUSE.search(name.lower()) or lists_others(name)
     ]

@@ -63,7 +63,7 @@ _SHORT = {
     for fate, text in zip(Fate, ["r, rc", "e, none", "left, l, lc", "i, ic"])
     for word in words(text)
 }
-KNOWN |= {f"{c} {end}": f for c, f in _SHORT.items() if f != 1 for end in ("censored", "cens")}
+KNOWN |= {c + end: f for c, f in _SHORT.items() if f != 1 for end in (" censored", " cens", "cens")}
 _YES = words("1, true, t, yes, y, ja, oui, si, sim, wahr, vrai, verdadero")
 _NO = words("0, false, f, no, n, nein, non, nao, falsch, faux, falso")
 _IF_EARLIER = "For a unit that failed at some time before the one given, write `left censored`."

@@ -17,8 +17,10 @@ from sspalt_lib.data.reading.table import quoted
 class Units:
     """The rows of a file, and the columns that might say whose they are. `named` if one does."""
 
-    def __init__(self, rows: LifeData, names: Sequence[Spare], named: bool) -> None:
-        self.rows, self.named = rows, named
+    def __init__(
+        self, rows: LifeData, stress: Integers, names: Sequence[Spare], named: bool
+    ) -> None:
+        self.rows, self.stress, self.named = rows, stress, named
         self.names = [n for n in names if named or 1 < n.levels < len(rows.time)]
         self.start = np.zeros(len(rows.time)) if rows.entry is None else rows.entry
         self.group = 0 * rows.count if rows.group is None else pd.factorize(rows.group)[0]
@@ -26,16 +28,18 @@ class Units:
         self.name: Spare | None = None
         self.doubts: list[str] = []
 
-    def lives(self, stress: Integers) -> Integers | None:
+    def lives(self) -> Integers | None:
         """Number the lives, if rows chain: one starts where another stopped."""
-        rows, late = self.rows, self.start > 0
-        chained = np.isin(self.start[late], rows.time).sum()
+        rows, stress, late = self.rows, self.stress, self.start > 0
+        chained, entered = np.isin(self.start[late], rows.time).sum(), rows.entry is not None
         for name in self.names if chained else []:
             # Units may be numbered afresh in each group.
             for key in (name.codes, name.codes * (self.group.max() + 1) + self.group):
                 earlier, later = _successive(key, self.start)
                 meets = np.isclose(self.start[later], rows.time[earlier], 1e-9, 0)
-                if meets.any() and meets.mean() > (0 if self.named else 0.7):
+                # Inspections of a lot follow one another too, but with failures between them.
+                whole = not rows.failed[earlier].any() and meets.sum() == late.sum()
+                if meets.sum() > 0.7 * len(meets) * (not self.named) and (entered or whole):
                     self.name, repaired = name, rows.failed[earlier]
                     if repaired.any():
                         self._repaired(name, "A repair was taken to leave a unit as old as it was.")
@@ -44,9 +48,9 @@ class Units:
                     paused = ~meets & (self.start[later] > rows.time[earlier])
                     joined = stepped | ~(repaired | paused)
                     return _numbered(len(key), earlier[joined], later[joined])
-        if chained and (lives := self._of_unnamed(stress)) is not None:
+        if entered and chained and (lives := self._of_unnamed()) is not None:
             return lives
-        if stress.any() and 2 * chained > late.sum():
+        if entered and stress.any() and 2 * chained > late.sum():
             self.doubts.append(
                 "Many rows start where others stop, but they could not be joined, so each was "
                 "taken as a unit at a constant stress. If they are steps, name the column that "
@@ -56,9 +60,9 @@ class Units:
             any(map(self._repeats, self.names))
         return None
 
-    def _of_unnamed(self, stress: Integers) -> Integers | None:
+    def _of_unnamed(self) -> Integers | None:
         """Join each late row to one that stopped then, if it cannot matter which."""
-        rows, links = self.rows, []
+        rows, stress, links = self.rows, self.stress, []
         waiting: dict[tuple[float, int], dict[int, list[int]]] = defaultdict(dict)
         history = dict[int, int]()
         for row in np.argsort(self.start, kind="stable").tolist():
@@ -81,12 +85,14 @@ class Units:
     def _repeats(self, name: Spare) -> bool:
         """Notice a unit that is listed at each of its failures, or at each of its steps."""
         rows, codes = self.rows, name.codes
-        if len(codes) != len(rows.time) or (rows.count != 1).any() or (codes < 0).any():
+        if (rows.count != 1).any() or (codes < 0).any():
+            return False
+        failures, survivors = (np.bincount(codes, kind) for kind in (rows.failed, ~rows.failed))
+        if failures.max() > 1 and survivors.max() > 1 and not self.named:
             return False
         earlier, later = _successive(codes, self.start)
-        failures, survivors = (np.bincount(codes, kind) for kind in (rows.failed, ~rows.failed))
         ordered = (rows.time[earlier] < rows.time[later]).mean() > 0.9 if len(later) else False
-        mixed = (self.group[earlier] != self.group[later]).any()
+        mixed = any((each[earlier] != each[later]).any() for each in (self.group, self.stress))
         hinted = name.says(vocabulary.IS_A_UNIT)
         # A lot would seldom have just one survivor, or one failure, and have it last.
         unsorted = (np.diff(rows.time[rows.failed]) < 0).any()
@@ -101,8 +107,8 @@ class Units:
         elif len(later) and (self.named or (steps and (hinted or rows.failed[later].sum() > 4))):
             self.doubts.append(
                 f"The units under {quoted(name.column.name)} have several rows, and each row was "
-                "taken as a unit. If they are the steps of one life, add a column with the age at "
-                f"which each began, headed `entry`. If not, say so: {option('id', None)}."
+                "taken as a unit. If they are the steps of one life, each needs an `entry`: the "
+                f"age at which the last one stopped. If not, say so: {option('id', None)}."
             )
         else:
             return False

@@ -16,12 +16,6 @@ ROWS_ABOVE_HEADINGS = 100
 _ROWS_SHOWN = 30
 
 
-class HeadingsError(DataError):
-    """No longer raised."""
-
-    table: Table | None = None
-
-
 class Clues(NamedTuple):
     """What the user has said of the headings: some of their names, or their row (0 for none)."""
 
@@ -98,27 +92,29 @@ def _by_shape(rows: Sequence[Row], may_be_headed: bool) -> tuple[int, bool]:
     filled = [[cell for cell in cells if not is_open(cell)] for cells in lower]
     numeric = [i for i, cells in enumerate(filled) if 2 * sum(map(is_number, cells)) > len(cells)]
     width = sum(2 * len(cells) > len(lower[0]) for cells in filled)
-    worded = [{c for c in cells if not is_number(c)} for cells in filled]
 
     def words(row: Row) -> int:
-        # A row that shares a word with the rows below is data, though its number is mistyped.
-        shared = any(cell in seen for cell, seen in zip(row.cells, worded))
-        cells = [] if shared or len(row.cells) < width else [_at(row, i) for i in numeric]
+        cells = [_at(row, i) for i in numeric if len(row.cells) >= width]
         return sum(not (is_number(cell) or is_open(cell)) for cell in cells)
 
-    full = [i for i, row in enumerate(rows) if _width(row) >= width and _numbers(row)]
-    pure = [i for i in full if not words(rows[i]) and _numbers(rows[i]) & set(numeric)]
-    # The data begin with a run of rows, whereas a title has a number here and there.
-    start = next((i for i in pure if i + 1 in pure), pure[0] if pure else None)
-    if start is None:
+    pure = [i for i, row in enumerate(rows) if _width(row) >= width and not words(row)]
+    pure = [i for i in pure if _numbers(rows[i]) & set(numeric)]
+    if not pure:
         return 0, may_be_headed
+    # The data begin with a run of rows, whereas a title has a number here and there.
+    start = next((i for i in pure if i + 1 in pure), pure[0])
+    worded = {pair for row in rows[start:] for pair in enumerate(row.cells) if pair[1] != ""}
+    worded = {(i, cell) for i, cell in worded if i not in numeric}
+    # A row that shares a word with those below it is data, though its number may be mistyped.
+    while start and worded & set(enumerate(rows[start - 1].cells)):
+        start -= 1
     above = [i for i in range(start) if words(rows[i]) and not _is_row_of_units(rows[i:])]
     if above and may_be_headed:
         return max(above, key=lambda i: (words(rows[i]), i)), True
     # pandas numbers the columns that it cannot name.
     cells = [as_text(cell) for cell in rows[start].cells]
     counted = any(cells == [str(i + first) for i in range(len(cells))] for first in (0, 1))
-    return start, may_be_headed and counted and (any(worded) or cells[0] == "0")
+    return start, may_be_headed and counted and (bool(worded) or cells[0] == "0")
 
 
 def _at(row: Row, position: int) -> Cell:
