@@ -14,6 +14,7 @@ from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.diagnostics.residuals import checked_result
 from sspalt_lib.distributions import families
 from sspalt_lib.distributions.declaration import CompetingRisks, checked
+from sspalt_lib.distributions.limited import LimitedFailures
 from sspalt_lib.fitting.cautions import pooled_groups
 from sspalt_lib.fitting.fit import fit_quietly
 from sspalt_lib.fitting.reports import describe
@@ -143,7 +144,10 @@ def rank_distributions(
     as_model(model).warn_of_slips(fixed)
     warn(*pooled_groups(as_model(model), data))
     rows = {}
-    for name, candidate in _named(_USUAL_CANDIDATES if candidates is None else candidates).items():
+    if candidates is None:
+        limited = isinstance(as_model(model).dist, LimitedFailures)
+        candidates = [LimitedFailures(each) if limited else each for each in _USUAL_CANDIDATES]
+    for name, candidate in _named(candidates).items():
         trial = _with_distribution(model, candidate)
         free = ~trial.space.partly_working(fixed, "fixed")[0]
         try:

@@ -32,7 +32,7 @@ def label_logarithmic(axis: Axis, ends: Ends) -> None:
     for steps in ([1, 2, 5], [1, 3], [1]):
         inside = [tick for tick in np.outer(powers, steps).ravel() if low <= tick <= high]
         ticks = inside if len(inside) >= 3 else ticks
-        if 3 <= len(inside) <= _MOST_LABELS:
+        if 3 <= len(inside) <= _MOST_LABELS - (high > 1e5):
             break
     if len(ticks) > 4 and low > 1000 and high < 10 * low:
         # Evenly spaced numbers crowd together at the far end, and these are long.

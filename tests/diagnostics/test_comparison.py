@@ -68,7 +68,7 @@ def test_the_default_ranking_stays_as_released():
         x.__name__ for x in public if isinstance(x, type) and issubclass(x, ss.Distribution)
     }
     ranked = set(ss.rank_distributions(ss.Weibull(), BULBS.data).index)
-    assert ranked == families - {"Distribution", "Gamma", "LogLogistic"}
+    assert ranked == families - {"Distribution", "Gamma", "LimitedFailures", "LogLogistic"}
 
 
 def test_the_ranking_keeps_the_stress_model_and_the_causes():
@@ -92,3 +92,11 @@ def test_the_ranking_keeps_the_stress_model_and_the_causes():
 def test_refused_candidates(candidates, message):
     with pytest.raises(ss.DataError, match=message):
         ss.rank_distributions(ss.Weibull(), SOLAR, candidates)
+
+
+@pytest.mark.slow
+def test_the_usual_candidates_keep_a_models_limited_share():
+    data = ss.LifeData([2, 5, 9, 14, 22, 35, 60, 500], [1] * 7 + [0], [1] * 7 + [93])
+    model = ss.LimitedFailures(ss.Weibull())
+    row = ss.rank_distributions(model, data).loc["Weibull with limited failures"]
+    assert row["log_likelihood"] == pytest.approx(ss.fit(model, data).log_likelihood)
