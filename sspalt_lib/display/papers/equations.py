@@ -116,8 +116,8 @@ class _Entry:
         if not corrected:
             return _titled("As printed, and as derived" if derived else "As printed", printed)
         keys = {"dashed": "a dashed box may be a scanning error", GAP: "an empty box is a gap"}
-        key = "; ".join(words for sign, words in keys.items() if sign in "".join(printed))
-        title = f"As printed ({key})" if key else "As printed"
+        legend = "; ".join(words for sign, words in keys.items() if sign in "".join(printed))
+        title = f"As printed ({legend})" if legend else "As printed"
         return _titled(title, printed) + _titled("As derived", corrected)
 
     def _is_new(self, shown: Shown) -> bool:
@@ -156,7 +156,7 @@ def _term_by_term(found: EquationEvidence) -> str:
     right = found.derived if found.amended is None else found.amended
 
     def line(form: sp.Expr, other: sp.Expr) -> str:
-        pieces = []
+        pieces: list[Piece] = []
         for term in form.as_ordered_terms():
             latex = sp.latex(term, ln_notation=True)
             latex = ("{}" if latex[0] == "-" else "{}+") + latex if pieces else latex

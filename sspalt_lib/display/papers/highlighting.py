@@ -213,7 +213,8 @@ class _Typesetter:
     def _product(self, node: ast.expr) -> Piece:
         factors: list[ast.expr] = []
         while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
-            node, factors = node.left, [node.right, *factors]
+            factors.insert(0, node.right)
+            node = node.left
         factors = [node, *factors]
         marked = [
             (self._bare(x).among(x, factors[:n], factors[n + 1 :]), self._mark(x))

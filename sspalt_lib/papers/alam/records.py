@@ -132,7 +132,7 @@ def in_situation(rule: str, situation: str, notation: Notation | None = None) ->
 
 
 def judge_record(
-    rule: str, situation: str, later: str, notation: Notation | None = None, **words: str
+    rule: str, situation: str, later: str, notation: Notation | None = None, **words: Any
 ) -> judge.Evidence:
     """Judge a record, of which `later` is the part after the change."""
     printed = f"record(failures(1, m_u), leaving(τ, R_τ), {later})"
@@ -140,7 +140,7 @@ def judge_record(
     return in_situation(rule, situation, notation).equation("", printed, derived, **words)
 
 
-def _left(rule: str, situation: str, failures: str, **words: str) -> judge.Evidence:
+def _left(rule: str, situation: str, failures: str, **words: Any) -> judge.Evidence:
     notation = in_situation(rule, situation)
     return notation.equation(notation.latex["R_end"], f"n - {failures} - removed(n)", LEFT, **words)
 

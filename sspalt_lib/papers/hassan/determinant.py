@@ -37,7 +37,7 @@ def _expanded(*terms: str) -> str:
     """Write these terms for each element {0} of the first row, whose minor is {1}{2} − {3}{4}."""
     text = ""
     for sign, (first, minor) in zip("+-+", EXPANSION.items(), strict=True):
-        places = [f"[{first}]", *(f"[{row}, {column}]" for row, column in minor.split())]
+        places = [f"[{first}]", *(f"[{place[0]}, {place[1]}]" for place in minor.split())]
         for term in terms:
             right = "-" if sign == "+" else "+"
             text += f" «{sign if text else ''}|{right}» {term.format(*places)}"

@@ -151,7 +151,11 @@ def over_withdrawals(term: str, weight: str = OWN_STEP) -> str:
 
 # The derived form with the slip of Equation 4: every weight is 1, so α comes mk times.
 _ALL_STEPS = LOG_LIKELIHOOD.xreplace({d[i, j]: 1}) + m * (k - 1) * sp.log(alpha)
-_INHERITED = {"up_to": "constant", "inherits": (["Equation 4"], _ALL_STEPS), "note": WEIGHTS}
+_INHERITED: dict[str, Any] = {
+    "up_to": "constant",
+    "inherits": (["Equation 4"], _ALL_STEPS),
+    "note": WEIGHTS,
+}
 
 LOG_TIME, LAST_LOG_TIME = "log(clock[i, j] + e^(a + b*V[j]))", "log(clock_m + e^(a + b*V[k]))"
 _IN_A_AND_B = f"""

@@ -1,5 +1,7 @@
 """Equations 1 to 12 as printed: the model, its likelihood and its scores."""
 
+from typing import Any
+
 import sympy as sp
 from sympy import Product, Sum, exp
 
@@ -146,7 +148,7 @@ def distribution_after() -> judge.Evidence:
 
 @CHECKS.add("Equation 8", "the likelihood with the change of stress", LIKELIHOOD)
 def likelihood() -> judge.Evidence:
-    def case(last: sp.Expr, stop: sp.Expr, survivors: str, **words: str) -> judge.Evidence:
+    def case(last: sp.Expr, stop: sp.Expr, survivors: str, **words: Any) -> judge.Evidence:
         return equation(
             r"L \propto",
             """Π(i, 1, n_u, f1(x[i])*[1 - F1(x[i])]^R[i])
