@@ -5,6 +5,7 @@ from itertools import chain
 from sspalt_lib.core.progress import progress
 from sspalt_lib.papers.paper import Finding
 from sspalt_lib.papers.registry import NAMES, load
+from sspalt_lib.studies.workers import in_turn
 
 
 def reproduce(*names: str, n_jobs: int = 1) -> list[Finding]:
@@ -18,20 +19,16 @@ def reproduce(*names: str, n_jobs: int = 1) -> list[Finding]:
     >>> [f.label for f in ss.papers.reproduce("pandey") if f.verdict == "unreadable"]
     ['Equation after 19']
     """
-    from joblib import Parallel, delayed, effective_n_jobs
+    from joblib import effective_n_jobs
 
     papers = [load(name) for name in dict.fromkeys(names or NAMES)]
     workers = min(effective_n_jobs(n_jobs), len(papers))
-    if workers == 1:
-        batches = ([paper[label]] for paper in papers for label in paper.labels)
-    else:
+    if workers > 1:
         # A paper's checks share their simulations, so a paper stays within one process.
-        run = Parallel(workers, return_as="generator_unordered")
-        batches = run(delayed(_findings)(paper.name) for paper in papers)
-    total = sum(len(paper.labels) for paper in papers)
-    findings = list(progress(chain.from_iterable(batches), total, "Checking"))
-    order = [paper.name for paper in papers]
-    return sorted(findings, key=lambda finding: order.index(finding.paper))
+        by_paper = in_turn(_findings, [paper.name for paper in papers], workers, "Checking")
+        return list(chain.from_iterable(by_paper))
+    checks = [(paper, label) for paper in papers for label in paper.labels]
+    return [paper[label] for paper, label in progress(checks, len(checks), "Checking")]
 
 
 def _findings(name: str) -> list[Finding]:

@@ -38,7 +38,8 @@ def test_an_unknown_paper_is_refused_with_the_choices(capsys):
     assert "hassan" in capsys.readouterr().err
 
 
-def test_workers_return_the_papers_in_the_order_asked(monkeypatch):
+@pytest.mark.parametrize("backend", ["threading", "multiprocessing"])
+def test_workers_return_the_papers_in_the_order_asked(monkeypatch, backend):
     from joblib import parallel_config
 
     def small(name):
@@ -47,7 +48,7 @@ def test_workers_return_the_papers_in_the_order_asked(monkeypatch):
         return Paper(name, "", "", "", [], checks)
 
     monkeypatch.setattr(reproduction, "load", small)
-    with parallel_config("threading"):
+    with parallel_config(backend):
         found = reproduce("b", "a", "b", n_jobs=2)
     assert [(f.paper, f.verdict) for f in found] == [("b", "reproduces"), ("a", "differs")]
 
