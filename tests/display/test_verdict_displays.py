@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 import sspalt_lib as ss
 from sspalt_lib import display
+from sspalt_lib.display.papers import record
 from sspalt_lib.papers import Finding, judge
 from sspalt_lib.papers.judge import Computed
 
@@ -31,6 +32,19 @@ def test_a_list_of_findings_links_to_the_evidence_and_escapes_its_text(table, mo
     assert 'href="../checks/smith.html#Table-1"' in html
     assert "a &lt;b&gt; subject" in html
     assert "Of 4 cells, 1 agrees, 2 differ and 1 is damaged in our copy." in html
+
+
+def test_an_entry_has_a_heading_and_shows_each_reading_and_the_cells(table, monkeypatch):
+    shown = []
+    monkeypatch.setattr(record, "show", lambda output: shown.append(output.data))
+    meanings = {"x < 1": judge.claim([True]), "x > 1": judge.claim([False], ground="simulated")}
+    display.entries([table, finding("Conclusion 2a", judge.readings(meanings, "x"))])
+    headings = [data["text/markdown"] for data in shown[::2]]
+    assert headings == ["### Table 1", "### Conclusion 2a"]
+    cells, claim = (data["text/html"] for data in shown[1::2])
+    assert "A &lt;b&gt; subject" in cells and "≠ 5.00" in cells
+    assert "<i>x &lt; 1:</i> It holds." in claim and "<i>x &gt; 1:</i> It does not hold." in claim
+    assert "This rests on exact calculation and simulation." in claim
 
 
 def test_every_cell_shows_both_numbers_and_its_verdict(table):

@@ -1,5 +1,6 @@
 """What holds for each paper in the registry."""
 
+import json
 import re
 from collections import Counter
 from importlib import import_module
@@ -29,6 +30,14 @@ def test_every_finding_has_grounds(name):
     assert {finding.kind for finding in findings} >= {"equation", "table", "conclusion"}
     for finding in findings:
         assert finding.explanation.endswith("."), finding
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_finding_has_one_entry_in_the_record(name):
+    cells = json.loads((ROOT / f"book/checks/{name}.ipynb").read_text("utf-8"))["cells"]
+    shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
+    headings = ["".join(data["text/markdown"]) for data in shown if "text/markdown" in data]
+    assert sorted(headings) == sorted(f"### {label}" for label in load(name).labels)
 
 
 @pytest.mark.parametrize("name", NAMES)
