@@ -15,7 +15,6 @@ parts:
       - file: book/papers/shahab
       - file: book/papers/lone
       - file: book/papers/hassan
-      - file: book/papers/scorecard
   - caption: Practice
     chapters:
       - file: book/practice/fit-your-data
@@ -25,6 +24,14 @@ parts:
       - file: book/practice/small-samples
       - file: book/practice/designs-and-predictions
       - file: book/practice/your-own-study
+  - caption: The record of checks
+    chapters:
+      - file: book/papers/scorecard
+      - file: book/checks/pandey
+      - file: book/checks/alam
+      - file: book/checks/shahab
+      - file: book/checks/lone
+      - file: book/checks/hassan
   - caption: Reference
     chapters:
       - file: book/reference/glossary
