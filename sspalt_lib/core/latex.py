@@ -4,6 +4,7 @@ _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu 
 _SYMBOLS = {chr(ord("α") + i): rf"$\{name}$" for i, name in enumerate(_GREEK.split())}
 _SYMBOLS |= {"π": r"$\pi$", "ρ": r"$\rho$", "σ": r"$\sigma$", "τ": r"$\tau$", "φ": r"$\phi$"}
 _SYMBOLS |= {"−": "$-$", "∞": r"$\infty$", "±": r"$\pm$", "×": r"$\times$", "–": "--"}
+_SYMBOLS |= {"“": "``", "”": "''", "\N{FULLWIDTH DOLLAR SIGN}": r"\$"}
 _SYMBOLS |= {sign: f"${sign}$" for sign in "<>|"}
 _RESERVED = {sign: f"\\{sign}" for sign in "#$%&_{}"} | {"[": "{[}", "*": "{*}", "\n": " "}
 _RESERVED |= {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}

@@ -56,9 +56,18 @@ def _exact(value: float | sp.Expr) -> sp.Expr:
 
 
 def _piece(declared: sp.Expr, time: sp.Symbol, ranges: dict[sp.Expr, Range]) -> Piece:
-    survival, density = _factored([declared, -declared.diff(time)])
+    derivative = -declared.diff(time)
+    survival, density = _factored([declared, derivative])
+    if any(each.is_Add and len(each.atoms(sp.exp)) > 1 for each in density.args):
+        density = min(density, _factored([declared, _joined(derivative)])[1], key=sp.count_ops)
     logs = (split_log(each, ranges) for each in (survival, density))
     return Piece(*ranges[time], declared, density / survival, *logs)
+
+
+def _joined(formula: sp.Expr) -> sp.Expr:
+    """Give each term one exponential, in a standard form, to find those that are equal."""
+    joined = sp.powsimp(sp.expand_mul(formula), combine="exp")
+    return joined.replace(sp.exp, lambda exponent: sp.exp(sp.factor(exponent)))
 
 
 def _factored(formulas: list[sp.Expr]) -> list[sp.Expr]:
@@ -67,7 +76,7 @@ def _factored(formulas: list[sp.Expr]) -> list[sp.Expr]:
     fractions = [hidden.hide(formula) for formula in formulas]
     declared = {}
     for each in sorted(formulas[0].atoms(sp.Add), key=sp.default_sort_key):
-        plain = hidden.hide(each)
+        plain = hidden.hide(each).as_content_primitive()[1]
         top, bottom = sp.fraction(sp.together(plain))
         if not bottom.has(sp.Add):
             declared[sp.expand(top)] = plain * bottom if bottom != 1 else plain
@@ -77,6 +86,11 @@ def _factored(formulas: list[sp.Expr]) -> list[sp.Expr]:
         factors = []
         for base, power in (each.as_base_exp() for each in sp.Mul.make_args(product)):
             factors += [hidden.show(f) ** power for f in sp.Mul.make_args(declared.get(base, base))]
-        return sp.Mul(*factors)
+        # Left to itself, SymPy would multiply a number into a lone sum.
+        number, rest = (
+            sp.Mul(*(each for each in factors if each.is_Rational)),
+            sp.Mul(*(each for each in factors if not each.is_Rational)),
+        )
+        return sp.Mul(number, rest, evaluate=not rest.is_Add or number == 1)
 
     return [as_declared(sp.factor(fraction)) for fraction in fractions]

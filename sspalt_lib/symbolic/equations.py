@@ -1,10 +1,7 @@
 """A model's likelihood equations in shorthand, for a notebook or a manuscript."""
 
-import re
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection
 from functools import cached_property
-from html import escape
 from typing import Any
 
 import sympy as sp
@@ -16,23 +13,9 @@ from sspalt_lib.symbolic.shorthand import given
 from sspalt_lib.symbolic.shorthand.legend import Legend
 from sspalt_lib.symbolic.shorthand.record import Record
 from sspalt_lib.symbolic.shorthand.shortening import needed, shortened
-from sspalt_lib.symbolic.writing import lines
+from sspalt_lib.symbolic.writing.sheet import Sheet
 
 _PARTS = ("log_likelihood", "score", "information", "where")
-
-
-@dataclass(frozen=True, repr=False)
-class Shown:
-    """Some of the equations, as a notebook shows them and as plain text."""
-
-    html: str
-    text: str
-
-    def __repr__(self) -> str:
-        return self.text
-
-    def _repr_html_(self) -> str:
-        return self.html
 
 
 class Equations:
@@ -58,10 +41,9 @@ class Equations:
     >>> model = ss.TamperedRandomVariable(ss.Lindley(), change_times=[2.5])
     >>> equations = ss.derive(model, {"rate": "epsilon", "acceleration": "beta"}).equations()
     >>> equations.show("log_likelihood")
-    log-likelihood = -N*log(epsilon + 1) + 2*m*log(epsilon) + m_a*log(beta) + Sum(...)
+    log_likelihood = -N*log(epsilon + 1) + 2*m*log(epsilon) + m_a*log(beta) + Sum(...)
     where
-    m = Sum(delta[i], (i, 1, n_2))
-    ...
+    u = Max(0, -tau + t[i])
     psi = beta*u + Min(tau, t[i])
     ...
     """
@@ -124,7 +106,7 @@ class Equations:
                 own[symbol] = meaning.xreplace(cases).xreplace(own)
         return found
 
-    def show(self, *parts: str) -> Shown:
+    def show(self, *parts: str) -> Sheet:
         """Show some of the equations, in lines that wrap on a narrow page.
 
         Parameters
@@ -133,59 +115,36 @@ class Equations:
             Any of `"log_likelihood"`, `"score"` and `"information"`; all three if none is named.
             Beneath them stands the shorthand that no earlier part uses. `"where"` lists all of it.
         """
-        html, text = [], []
-        for block in self._blocks(parts):
-            if isinstance(block, str):
-                marked = re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', escape(block))
-                html.append(f'<div style="margin:0 0 .6em">{marked}</div>')
-                text += [block] * (block == "where")
-            else:
-                html += [lines.wrapping(x.left, self._legend.marked(x.right)) for x in block]
-                text += [f"{line.plain} = {line.right}" for line in block]
-        return Shown("".join(html), "\n".join(text))
+        names = [checks.one_of("Each part", part, _PARTS) for part in parts] or _PARTS[:3]
+        listed = dict(self.where) if "where" in names else {}
+        shown, earlier = dict[tuple[str, ...], sp.Expr](), dict[sp.Symbol, sp.Expr]()
+        for order, part in enumerate(_PARTS[:3]):
+            formulas = {key: x for key, x in self._formulas.items() if len(key) == order}
+            used = needed(self.where, list(formulas.values()))
+            if part in names:
+                shown |= formulas
+                listed |= {symbol: x for symbol, x in used.items() if symbol not in earlier}
+            earlier |= used
+        kept = {key: x for key, x in shown.items() if x != 0 or len(key) < 2}
+        variables = {key: [self._variables[name] for name in key] for key in kept}
+        words = [
+            *["The observed information $I$ is minus the second derivative of $\\ell$."]
+            * ("information" in names),
+            *["Its other entries are zero."] * (len(kept) < len(shown)),
+            *self._legend.record() * ("log_likelihood" in names or "where" in names),
+            *self._legend.words(listed, [*kept.values(), *listed.values()]),
+        ]
+        text = [f"{_PARTS[len(key)]}{variables[key] or ''} = {x}" for key, x in kept.items()]
+        text += ["where"] * bool(listed) + [f"{x} = {listed[x]}" for x in self.where if x in listed]
+        lines = [self._legend.line(variables[key], formula) for key, formula in kept.items()]
+        return Sheet(lines, self._legend.definitions(listed), " ".join(words), "\n".join(text))
 
     def to_latex(self, *parts: str) -> str:
         """Return the equations for a manuscript, in aligned lines that fit a page.
 
         The text needs the package `amsmath`. It takes the same `parts` as `show`.
         """
-        blocks = (
-            block
-            if isinstance(block, str)
-            else lines.aligned((line.left, self._legend.marked(line.right)) for line in block)
-            for block in self._blocks(parts)
-        )
-        return "\n".join([r"\begingroup\allowdisplaybreaks", *blocks, r"\endgroup"]) + "\n"
-
-    def _blocks(self, parts: tuple[str, ...]) -> Iterator[Any]:
-        """Yield sentences, with their mathematics between dollar signs, and lists of lines."""
-        chosen = {_PARTS.index(checks.one_of("Each part", part, _PARTS)) for part in parts}
-        chosen, legend = chosen or {0, 1, 2}, self._legend
-        listed: dict[sp.Symbol, sp.Expr] = dict(self.where) if 3 in chosen else {}
-        earlier: dict[sp.Symbol, sp.Expr] = {}
-        zeros = False
-        for order in range(3):
-            formulas = {key: x for key, x in self._formulas.items() if len(key) == order}
-            used = needed(self.where, list(formulas.values()))
-            if order in chosen:
-                listed |= {symbol: x for symbol, x in used.items() if symbol not in earlier}
-                kept = {key: x for key, x in formulas.items() if x != 0 or order < 2}
-                zeros |= len(kept) < len(formulas)
-                if kept:
-                    yield [
-                        legend.line([self._variables[n] for n in key], x) for key, x in kept.items()
-                    ]
-            earlier |= used
-        if listed:
-            yield "where"
-            yield legend.definitions([symbol for symbol in self.where if symbol in listed])
-        sentences = [
-            *["The other second derivatives are zero."] * zeros,
-            *(legend.record() if chosen & {0, 3} else ()),
-            *legend.words(listed),
-        ]
-        if sentences:
-            yield " ".join(sentences)
+        return self.show(*parts).to_latex()
 
     def _repr_html_(self) -> str:
         return self.show().html

@@ -30,6 +30,8 @@ def split_log(value: sp.Expr, ranges: Mapping[sp.Expr, Range]) -> sp.Expr:
         low, high = range_of(base, ranges)
         if base is sp.E:
             terms.append(power)
+        elif base.is_Rational and base > 0:
+            terms += [power * n * sp.log(p) for p, n in sp.factorrat(base, limit=100).items()]
         elif low >= 0:
             terms.append(power * sp.log(base))
         elif high <= 0 and power.is_Integer:

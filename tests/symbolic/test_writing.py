@@ -31,7 +31,7 @@ x = sp.IndexedBase("x")
             sp.Sum(x[i] - tau, (i, n + 1, R)) / theta,
             r"\frac{1}{\theta} \sum_{i=n + 1}^{R} (x_{i} - \tau)",
         ),
-        (sp.Symbol("lam") * sp.Symbol("shape_seal"), r"\lambda \mathrm{shape}_{\mathrm{seal}}"),
+        (sp.Symbol("lam") * sp.Symbol("shape_seal"), r"\lambda \, \mathrm{shape}_{\mathrm{seal}}"),
         (sp.Mul(2, 3**t), r"2 \cdot 3^{t}"),
         (sp.Rational(-1, 2) ** t, r"(- 1/2)^{t}"),
     ],

@@ -69,13 +69,13 @@ class Algebra:
     ) -> None:
         """Make a letter stand for a formula, through which it is differentiated.
 
-        Those of its derivatives that are sums take the `labels`.
+        Those of its derivatives that are sums or integrals take the `labels`.
         """
         number, definition = self.number(Atom(symbol)), self.read(meaning)
         if len(definition) > 1 and poly.common(definition)[0]:
             definition = self.packed(definition)
         self._definitions[number] = definition
-        if labels is not None and len(definition) > 1:
+        if labels is not None and (len(definition) > 1 or meaning.has(sp.Integral)):
             self._labels[number] = labels
 
     def bracket(self, inner: Polynomial, keep_sign: bool = False) -> Polynomial:
@@ -156,8 +156,8 @@ class Algebra:
         constant = dict(exponent).get((), 0)
         whole = int(constant) if constant.denominator == 1 else 0
         exponent = poly.total([*exponent, ((), -whole)])
-        if not base or (not exponent and whole >= 0):
-            return poly.product(ONE, *[base] * whole) if base else base
+        if not base:
+            return base
         [term] = base = self.packed(base, keep_sign=True)
         if not exponent:
             return poly.raised(term, whole)
@@ -230,13 +230,14 @@ class Algebra:
                     if inner := self.derivative(argument, variable):
                         terms += poly.product(self.read(_partial(form, slot), slots), inner)
                 result = self._exact(poly.total(terms))
-            if number in self._labels and len(result) > 1:
+            integral = any(self.atoms[atom].form.has(sp.Integral) for atom in poly.atoms_of(result))
+            if number in self._labels and (len(result) > 1 or integral):
                 result = self._with_label(result, self._labels[number])
             self._derivatives[number, variable] = self.packed(result)
         return self._derivatives[number, variable]
 
     def _with_label(self, polynomial: Polynomial, labels: Iterator[sp.Symbol]) -> Polynomial:
-        monomial, size = poly.common(polynomial)
+        monomial, size = poly.common(polynomial) if len(polynomial) > 1 else ((), 1)
         shared = monomial, size if any(number > 0 for _, number in polynomial) else -size
         inner = poly.over(polynomial, shared)
         if inner not in self._labelled:

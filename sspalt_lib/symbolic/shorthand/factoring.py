@@ -18,7 +18,7 @@ class Factoring:
 
     def __init__(self, algebra: Algebra) -> None:
         self.algebra, self._bracket = algebra, cache(algebra.bracket)
-        # The terms of all the sums factored so far.
+        # The atoms in all the sums factored so far.
         self.work = 0
         self._found: dict[Polynomial, tuple[int, Polynomial]] = {}
 
@@ -29,8 +29,8 @@ class Factoring:
         if (best := self._found.get(polynomial)) is None:
             best = self._found[polynomial] = poly.operations(polynomial), polynomial
             if len(polynomial) > 1:
-                self.work += len(polynomial)
-                best = min([best, *self._forms(polynomial)], key=lambda form: form[0])
+                self.work += sum(len(monomial) for monomial, _ in polynomial)
+                best = min([*self._forms(polynomial), best], key=lambda form: form[0])
                 self._found[polynomial] = best
         return best
 

@@ -21,6 +21,8 @@ class Record:
         The meaning of each letter that the stress model brings, as a formula and in words.
     totals
         The sum over the rows of each count.
+    step_of
+        The step to which a letter belongs, where one law links the steps of one profile.
     in_step
         For each step, what each maximum, minimum or choice of cases comes to in its rows.
     """
@@ -28,9 +30,11 @@ class Record:
     def __init__(self, notation: Notation, reserved: Iterable[str]) -> None:
         self.notation, self._time = notation, notation.column("time")
         self.taken = {*notation.letters_in_use, *reserved}
+        self._users_letters = {name.partition("_")[0] for name in self.taken}
         self.where: dict[sp.Symbol, sp.Expr] = {}
         self.words: dict[sp.Symbol, str] = {}
         self.in_step: dict[int, dict[sp.Expr, sp.Expr]] = {step: {} for step in notation.steps}
+        self.step_of: dict[sp.Symbol, int] = {}
         self.ages: list[sp.Symbol] = []
         self.outside = self.summand = sp.S.Zero
 
@@ -38,13 +42,13 @@ class Record:
         withdrawn, everything = notation.column("withdrawn"), [(1, notation.steps[-1])]
         self._leaving = withdrawn + sp.Add(*failures)
         if len(causes) > 1:
-            self._leaving = self._name("r c", self._leaving, "the units that leave the test")
+            self._leaving = self._name("r c", self._leaving, "the number of units that leave")
         self.totals: dict[sp.Expr, sp.Expr] = {}
         for number, failed in enumerate(failures, start=1):
             mark, words = (f"_{number}", f" from cause {number}") if len(causes) > 1 else ("", "")
             meaning = self._sum(failed, everything)
-            self.totals[failed] = self._name("m D", meaning, f"the failures{words}", mark)
-        units = self._name("N U", self._sum(self._leaving, everything), "the units on test")
+            self.totals[failed] = self._name("m D", meaning, f"the number of failures{words}", mark)
+        units = self._name("N U", self._sum(self._leaving, everything), "the number of units")
         self.totals |= {withdrawn: units - sp.Add(*self.totals.values()), self._leaving: units}
 
         for number, (cause, failed) in enumerate(zip(causes, failures), start=1):
@@ -55,10 +59,12 @@ class Record:
 
     def letter(self, choices: str, mark: str = "", **assumptions: bool) -> sp.Symbol:
         """Return the first of some letters that is free, or else the first with a number."""
-        names = [f"{name}{mark}" for name in choices.split()]
-        numbered = (f"{names[0]}_{number}" for number in count(1))
+        # Beside a time x_i, a constant x_1 would be read as the first time.
+        free = [name for name in choices.split() if name not in self._users_letters]
+        names = [f"{name}{mark}" for name in free]
+        numbered = (f"{(free or choices.split())[0]}{mark}_{number}" for number in count(1))
         name = next(n for each in (names, numbered) for n in each if n not in self.taken)
-        self.taken.add(name)
+        self.taken |= {name, name.partition("_")[0] if mark[-1:].isdigit() else name}
         return sp.Symbol(name, **{"real": True} | assumptions)
 
     def _name(self, choices: str, meaning: sp.Expr, words: str = "", mark: str = "") -> sp.Expr:
@@ -86,7 +92,7 @@ class Record:
             ends = [self._time <= change for change in changes]
             if len(notation.courses) > 1:
                 ends = [sp.Le(ROW, notation.rows(step, step)[2]) for step in notation.steps[:-1]]
-            general = sp.Piecewise(*zip(values, [*ends, True], strict=True))
+            general = _cases(values, ends)
         for step, own in enumerate(values, start=1):
             self.in_step[step][general] = own
         return general
@@ -123,7 +129,7 @@ class Record:
         age = (
             self._tampered_age(own) if model.free_factors else self._exposed_age(failed, own, mark)
         )
-        age = self._name("psi xi omega", age, "the age at use stress", mark)
+        age = self._name("psi xi omega", age, f"the age at use stress{_for_cause(mark)}", mark)
         self.ages += [age] * (age in self.where)
         log_density, log_survival = self._logs(cause, age)
         self.summand += failed * log_density + (self._leaving - failed) * log_survival
@@ -179,7 +185,8 @@ class Record:
             for level, steps in self._levels().items():
                 if level:
                     mark, stress = self._level_mark(level)
-                    words = f"the failures{'' if shared else f' from cause {number}'} at {stress}"
+                    source = "" if shared else f" from cause {number}"
+                    words = f"the number of failures{source} at {stress}"
                     mark = f"_a{mark[1:]}" + f"_{number}" * (not shared)
                     total = self._name("m D", self._sum(failed, zip(steps, steps)), words, mark)
                     self.outside += total * sp.expand_log(sp.log(own[level - 1]))
@@ -195,7 +202,7 @@ class Record:
                 inside = self._by_step([int(step in steps) for step in notation.steps])
                 inside = self._name("c e", inside, f"the indicator of {stress}", subscript)
                 factor += (own[level - 1] - 1) * inside
-        factor = self._name("f a", factor, "the factor on the hazard", mark)
+        factor = self._name("f a", factor, f"the factor on the hazard{_for_cause(mark)}", mark)
         log_density, log_survival = self._logs(cause, self._time)
         self.summand += failed * log_density + (self._leaving * factor - failed) * log_survival
         for course in notation.courses:
@@ -204,7 +211,7 @@ class Record:
             for step, name, (before, after) in changes:
                 reaching = self._sum(self._leaving, [(step, course.steps[-1])])
                 reaching = self._name(
-                    "N U", reaching, f"the units that reach step {step}", f"_{step}"
+                    "N U", reaching, f"the number of units that reach step {step}", f"_{step}"
                 )
                 at_change = self._logs(cause, notation.symbols[name])[1]
                 self.outside += (before - after) * reaching * at_change
@@ -224,11 +231,19 @@ class Record:
         in_force: dict[int, list[sp.Expr]] = {}
         for (place, ramp), courses in alike.items():
             subscript = f"_{len(gains) + 1}" * (len(alike) > 1)
+            before = set(self.where)
             gain, parts = self._gain(courses, place, bool(ramp), slopes, subscript)
             words = f"the age gained in step {place + 1}" + " of a group" * (
                 len(notation.courses) > 1
             )
-            gains.append(self._name("w v", gain, words, subscript + mark) if subscript else gain)
+            gains.append(
+                self._name("w v", gain, words + _for_cause(mark), subscript + mark)
+                if subscript
+                else gain
+            )
+            if len(notation.courses) == 1:
+                own = {*self.where.keys() - before, *notation.values(courses[0].stresses[place])}
+                self.step_of |= {symbol: place + 1 for symbol in own if symbol.is_Symbol}
             in_force |= {course.steps[place]: parts for course in courses}
         several = len(slopes) > 1
         rest, *gaps = (
@@ -289,6 +304,24 @@ class Record:
             on_ramp = sp.S.One
         gain = exposure(lambda time: notation.factor(slopes, stress(time)), spent, written)
         return on_ramp * without_minus(sp.factor_terms(gain)), parts(spent)
+
+
+def _cases(values: Sequence[sp.Expr], ends: Sequence[sp.Rel]) -> sp.Expr:
+    """Give each run of equal values one case, and let the last case take all the zeros."""
+    runs = [
+        (x, end)
+        for x, after, end in zip(values, [*values[1:], None], [*ends, sp.true])
+        if x != after
+    ]
+    if 0 in values:
+        starts = [sp.true, *(sp.Not(end) for _, end in runs)]
+        runs = [*((x, start & end) for start, (x, end) in zip(starts, runs) if x != 0), (0, True)]
+    # SymPy would join cases of one value under a condition that nobody could read.
+    return sp.Piecewise(*runs, evaluate=False)
+
+
+def _for_cause(mark: str) -> str:
+    return f" for cause {mark[1:]}" if mark else ""
 
 
 def _gap(factor: sp.Expr, slope: sp.Symbol) -> sp.Expr:

@@ -19,8 +19,8 @@ Rewrite = Callable[[Polynomial], Polynomial]
 State = tuple[Polynomial, ...]
 
 _CANDIDATES = 10  # of each kind, in a round
-# Terms factored. A limit on work, unlike one on time, gives every machine the same equations.
-_MOST_WORK = 24_000
+# Atoms factored. A limit on work, unlike one on time, gives every machine the same equations.
+_MOST_WORK = 48_000
 
 
 class Kind(IntEnum):
@@ -162,16 +162,18 @@ class Search:
 
     def shortened(self, state: State) -> State:
         """Name products first, since the derivatives have sums of their powers in common."""
-        state = self._improved(state, self._products)
-        return self._improved(state, self._sums)
+        state = self._improved(state, self._products, _MOST_WORK // 2)
+        return self._improved(state, self._sums, _MOST_WORK)
 
-    def _improved(self, state: State, candidates: Callable[[State], Iterator[Rewrite]]) -> State:
+    def _improved(
+        self, state: State, candidates: Callable[[State], Iterator[Rewrite]], most_work: int
+    ) -> State:
         """Make the rewrites that save most, for as long as any saves something."""
         cost = self.page(state).cost
-        while self._factored.work < _MOST_WORK:
+        while self._factored.work < most_work:
             before, tried = cost, []
             for rewrite in candidates(state):
-                if self._factored.work < _MOST_WORK:
+                if self._factored.work < most_work:
                     tried.append((self.page(self.rewritten(state, rewrite)).cost, rewrite))
             tried.sort(key=lambda trial: trial[0])
             # A rewrite that has lost much of its worth to an earlier one waits for the next round.
@@ -282,12 +284,20 @@ class Search:
             ):
                 continue
             for part in (*combinations(signs, 2), *combinations(signs, 3)):
-                if any(power > 0 and self.kind(atom) is most for atom, power in part):
+                above = [atom for atom, power in part if power > 0]
+                if most in map(self.kind, above) and not self._over_an_age(part):
                     for each in {part, *(poly.times(part, (pair,)) for pair in numbers)}:
                         products[each] += len(each)
         for part, count in products.most_common(_CANDIDATES):
             if count > len(part):
                 yield self._naming((part, 1), denominators)
+
+    def _over_an_age(self, product: Monomial) -> bool:
+        """Whether a product divides by an age anything but a time, which means nothing."""
+        atoms = [(self.algebra.atoms[number], power) for number, power in product]
+        ages = any(power < 0 and atom.is_positive and not atom.inside for atom, power in atoms)
+        times = any(power > 0 and (atom.label or not atom.inside) for atom, power in atoms)
+        return ages and not times
 
     def _present(self, state: State) -> list[int]:
         return sorted({atom for each in self._within(state) for atom in poly.atoms_of(each)})

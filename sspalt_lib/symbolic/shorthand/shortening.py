@@ -1,6 +1,7 @@
 """From a model to its equations in shorthand: differentiate, put in the user's letters, search."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import combinations_with_replacement, count
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ def shortened(
     algebra = Algebra()
     for symbol, meaning in record.where.items():
         marks = map("_{}".format, count(1))
-        labels = (record.letter(symbol.name, mark) for mark in marks)
+        labels = map(partial(record.letter, symbol.name), marks)
         algebra.define(symbol, meaning, labels if symbol in record.ages else None)
     totals = {}
     for each, total in record.totals.items():
@@ -67,7 +68,10 @@ def shortened(
         renamed.get(symbol, symbol): meaning.xreplace(renamed)
         for symbol, meaning in (record.where | meanings | writer.where).items()
     }
-    where = needed(where, list(formulas.values()))
+    # The age at use stress comes first, and the totals last.
+    first = [renamed.get(age, age) for age in record.ages]
+    order = sorted(where, key=lambda symbol: (symbol not in first, where[symbol].has(sp.Sum)))
+    where = needed({symbol: where[symbol] for symbol in order}, list(formulas.values()))
     if idle := [str(letter) for letter in given if letter not in where]:
         warn(
             f"The shorthand {', '.join(idle)} was found nowhere in the equations, and is left out."

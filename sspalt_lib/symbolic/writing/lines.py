@@ -6,10 +6,10 @@ from html import escape
 
 import sympy as sp
 
-from sspalt_lib.symbolic.writing.printer import Printer, in_order, latex, parts
+from sspalt_lib.symbolic.writing.printer import Printer, in_order, latex, parts, with_own_variable
 
 # In ems. LaTeX's article class has from 32.5 to 34.5 in a line, and the widths are estimates.
-_PAGE, _PHONE = 31.0, 14.0
+PAGE, _PHONE = 32.0, 14.0
 _BRACKETS = [(r"\Big[", r"\Big]"), (r"\Big\{", r"\Big\}"), (r"\Big(", r"\Big)")]
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _WIDTHS = {"+": 1.23, "-": 1.23, "=": 1.34, ">": 1.34, r"\leq": 1.34, r"\times": 1.23, ",": 0.45}
@@ -24,7 +24,7 @@ _WIDTHS |= {
     r"\limits": 0,
     r"\,": 0.17,
 }
-_WIDTHS |= {r"\mathrm": 0, r"\text": 0, r"\operatorname": 0.3, r"\infty": 1.0}
+_WIDTHS |= {r"\operatorname": 0.3, r"\infty": 1.0}
 
 
 def width(source: str) -> float:
@@ -37,16 +37,22 @@ def width(source: str) -> float:
 
 
 def _width(tokens: Iterator[str], small: bool, one: bool = False) -> float:
-    total = 0.0
+    # What the last symbol can hold above or below itself, without growing.
+    total = spare = 0.0
     for token in tokens:
         if token == "}":
             break
+        if token in "^_":
+            script = 0.05 + 0.78 * _width(tokens, True, True)
+            total, spare = total + max(script - spare, 0), max(script, spare)
+            continue
+        spare = 1.4 if token in (r"\sum", r"\prod") else 0.0
         if token == "{":
             total += _width(tokens, small)
         elif token == r"\frac":
             total += 0.25 + max(_width(tokens, small, True), _width(tokens, small, True))
-        elif token in "^_":
-            total += 0.05 + 0.78 * _width(tokens, True, True)
+        elif token in (r"\mathrm", r"\text"):
+            total += 0.92 * _width(tokens, small, True)
         elif small and token in "+-=,":
             total += 0.3 if token == "," else 0.8
         else:
@@ -56,7 +62,7 @@ def _width(tokens: Iterator[str], small: bool, one: bool = False) -> float:
     return total
 
 
-def pieces(formula: sp.Expr, widest: float, depth: int = 0) -> list[str]:
+def pieces(formula: sp.Expr, widest: float = _PHONE, depth: int = 0) -> list[str]:
     """Cut a formula between its terms, and a term that is too wide inside its brackets."""
     return cut_terms(in_order(sp.Add.make_args(formula)), widest, depth)
 
@@ -107,6 +113,7 @@ def _factor(factor: sp.Expr, widest: float, depth: int) -> list[str]:
             first, *others = pieces(inner, widest - 2.5, depth)
             return [f"{before} {first}", *others]
     elif isinstance(factor, sp.Integral) and len(factor.limits[-1]) == 3:
+        factor = with_own_variable(factor)
         *within, (variable, low, high) = factor.limits
         before, after = rf"\int_{{{latex(low)}}}^{{{latex(high)}}}", rf"\, d{latex(variable)}"
         inner = sp.Integral(factor.function, *within) if within else factor.function
@@ -124,26 +131,6 @@ def _factor(factor: sp.Expr, widest: float, depth: int) -> list[str]:
     found[0] = f"{before}{opening}{found[0]}"
     found[-1] += closing + after
     return found
-
-
-def aligned(equations: Iterable[tuple[str, sp.Expr]]) -> str:
-    """Return equations as an `align*` whose lines fit a page."""
-    equations = list(equations)
-    room = _PAGE - max(width(left) for left, _ in equations) - 1.4
-    rows = []
-    for left, right in equations:
-        lines = [""]
-        for piece in pieces(right, room):
-            if lines[-1] and width(lines[-1] + piece) > room:
-                lines.append("")
-            lines[-1] += " " + (piece.removeprefix("{}") if lines[-1] else piece)
-        rows += [f"{left} &={lines[0]}", *(rf"&\quad{line}" for line in lines[1:])]
-    return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
-
-
-def wrapping(left: str, right: sp.Expr) -> str:
-    """Return an equation as HTML, in pieces that flow like words."""
-    return flowing([f"{left} =", *pieces(right, _PHONE)])
 
 
 def flowing(sources: Iterable[str]) -> str:

@@ -68,6 +68,8 @@ def _start(term: sp.Expr) -> int:
 
 
 def _step(term: sp.Expr) -> int:
+    if isinstance(term, sp.Min):
+        return -1
     numbers = (re.search(r"_(\d+)", symbol.name) for symbol in term.atoms(sp.Symbol))
     return max((int(number[1]) for number in numbers if number), default=0)
 
@@ -78,10 +80,11 @@ def _size(term: sp.Expr) -> int:
     return sum(map(_size, term.args)) + term.is_Function
 
 
-def _spelling(term: sp.Expr) -> list[tuple[bool, bool, str]]:
-    """Put Greek before Latin and small before capital, as in δ + R and λt."""
+def _spelling(term: sp.Expr) -> list[tuple[bool, bool, bool, str]]:
+    """Put Greek before Latin and small before capital, as in δ + R and λt, and a row's own last."""
     names = sorted(symbol.name for symbol in term.atoms(sp.Symbol))
-    return [(len(name.partition("_")[0]) == 1, name[:1].isupper(), name) for name in names]
+    latin = (len(name.partition("_")[0]) == 1 for name in names)
+    return [(x.endswith("_i"), own, x[:1].isupper(), x) for x, own in zip(names, latin)]
 
 
 def _place(factor: sp.Expr) -> tuple[Any, ...]:
@@ -109,6 +112,13 @@ def _place(factor: sp.Expr) -> tuple[Any, ...]:
 
 def _bracketed(text: str) -> str:
     return rf"\left({text}\right)"
+
+
+def _grouped(text: str) -> str:
+    """Put square brackets around round ones, and braces around those."""
+    if r"\left(" not in text or r"\left\{" in text:
+        return _bracketed(text)
+    return rf"\left\{{{text}\right\}}" if r"\left[" in text else rf"\left[{text}\right]"
 
 
 class Printer(LatexPrinter):
@@ -183,13 +193,15 @@ class Printer(LatexPrinter):
         return rf"\frac{{{top}}}{{{bottom}}}" + (f" {self._factors(beside)}" if beside else "")
 
     def _factors(self, factors: list[sp.Expr]) -> str:
-        text = ""
+        text = last = ""
         for j, factor in enumerate(factors, start=1):
             written = self._print(factor)
             open_ended = isinstance(factor, sp.Sum | sp.Product | sp.Integral) and j < len(factors)
             if factor.is_Add or factor.is_Mul or open_ended:
-                written = _bracketed(written)
-            text += (r" \cdot " if written[0].isdigit() else " ") * bool(text) + written
+                written = _grouped(written)
+            words = written.startswith(r"\mathrm") or last.startswith(r"\mathrm")
+            gap = r" \cdot " if written[0].isdigit() else r" \, " if words else " "
+            text, last = text + gap * bool(text) + written, written
         return text or "1"
 
     def _print_Pow(self, expr: sp.Pow) -> str:
@@ -216,7 +228,8 @@ class Printer(LatexPrinter):
     def _print_log(self, expr: sp.log, exp: str | None = None) -> str:
         inner = expr.args[0]
         name = r"\ln" if exp is None else rf"\ln^{{{exp}}}"
-        if inner.is_Symbol or inner.is_Indexed or (inner.is_Integer and inner > 0):
+        bare = inner.is_Symbol or inner.is_Indexed or inner.is_NumberSymbol
+        if bare or isinstance(inner, sp.gamma) or (inner.is_Integer and inner > 0):
             return f"{name} {self._print(inner)}"
         text = self.small(inner) if _size(inner) <= 3 else self._print(inner)
         return name + _bracketed(text)
@@ -230,10 +243,42 @@ class Printer(LatexPrinter):
 
     _print_Min = _print_Max
 
+    def _print_polygamma(self, expr: sp.polygamma, exp: str | None = None) -> str:
+        order, argument = expr.args
+        mark = "'" * order if order in (0, 1, 2) else f"^{{({self.small(order)})}}"
+        text = rf"\Psi{mark}{_bracketed(self._print(argument))}"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        """Write t ≤ τ, with the row's own value first."""
+        rowwise = [
+            side.has(sp.Indexed) or str(side).endswith("_i") or str(side) == "i"
+            for side in expr.args
+        ]
+        return str(super()._print_Relational(expr.reversed if rowwise == [False, True] else expr))
+
+    def _print_And(self, expr: sp.And) -> str:
+        """Write a < i ≤ b."""
+        if len(expr.args) == 2 and all(
+            isinstance(x, sp.Rel) and x.rel_op[0] in "<>" for x in expr.args
+        ):
+            for low, high in (expr.args, expr.args[::-1]):
+                if low.gts == high.lts:
+                    signs = [r"\leq" if "=" in each.rel_op else "<" for each in (low, high)]
+                    start, middle, end = map(self._print, (low.lts, low.gts, high.gts))
+                    return f"{start} {signs[0]} {middle} {signs[1]} {end}"
+        return str(super()._print_And(expr))
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return r" \text{ or } ".join(map(self._print, expr.args))
+
+    def _print_Integral(self, expr: sp.Integral) -> str:
+        return str(super()._print_Integral(with_own_variable(expr))).replace(r"\limits", "")
+
     def _print_Sum(self, expr: sp.Sum | sp.Product) -> str:
         text = self._print(expr.function)
         closed = expr.function.is_Add or text[0] == "-"
-        return f"{self.signs(expr)} {_bracketed(text) if closed else text}"
+        return f"{self.signs(expr)} {_grouped(text) if closed else text}"
 
     _print_Product = _print_Sum
 
@@ -242,6 +287,14 @@ class Printer(LatexPrinter):
         sign = r"\sum" if isinstance(series, sp.Sum) else r"\prod"
         limits = (map(self.small, each) for each in reversed(series.limits))
         return " ".join(f"{sign}_{{{index}={first}}}^{{{last}}}" for index, first, last in limits)
+
+
+def with_own_variable(integral: sp.Integral) -> sp.Integral:
+    """Give a variable of integration a letter that nothing else in the integral has."""
+    taken = {str(symbol).partition("_")[0] for symbol in integral.free_symbols}
+    free = (letter for letter in ("s", "y", "x", "r", "omega", "nu") if letter not in taken)
+    clashing = (x for x in integral.variables if isinstance(x, sp.Dummy) and x.name in taken)
+    return integral.xreplace(dict(zip(clashing, map(sp.Dummy, free))))
 
 
 def _is_long(exponent: sp.Expr) -> bool:
