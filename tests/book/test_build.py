@@ -66,4 +66,4 @@ def test_a_heading_that_a_cell_displays_becomes_a_heading_of_the_page():
     first, heading, rest = pages.split_at_headings(cell)
     assert (first.source, [output.data for output in first.outputs]) == ("show()", shown[:1])
     assert heading.source == '<div id="Equation-for-θβ"></div>\n\n### Equation for θβ'
-    assert [output.data for output in rest.outputs] == shown[2:]
+    assert rest.source and [output.data for output in rest.outputs] == shown[2:]

@@ -59,7 +59,8 @@ def split_at_headings(cell: NotebookNode) -> list[NotebookNode]:
             # The site's own ids drop Greek letters and case, so it gets JupyterLab's id as well.
             target = f'<div id="{escape(heading[1].replace(" ", "-"))}"></div>'
             pieces.append(new_markdown_cell(f"{target}\n\n{heading[0]}"))
-            pieces.append(new_code_cell(metadata={"tags": ["remove-input"]}))
+            # MyST-NB drops a cell that has no source, outputs and all.
+            pieces.append(new_code_cell("...", metadata={"tags": ["remove-input"]}))
         else:
             pieces[-1].outputs.append(output)
     return pieces
