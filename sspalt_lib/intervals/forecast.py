@@ -25,10 +25,12 @@ from sspalt_lib.quantities.survivors import ShareFailing, Survivors
 METHODS = ("profile", "log-wald", "plug-in")
 # Normal scores over which the binomial is averaged.
 _SCORES = np.linspace(-6, 6, 2401)
-# Profile limits are found at these multiples of the level's own score, and joined by lines.
-_PROFILED = np.array([0.5, 1, 1.7])
-# Stands in for an infinite shift on the linked scale.
-_FAR = 100.0
+# The profile is first tried so many standard errors out, and at expected counts from this few up.
+_ERRORS, _FEWEST = np.array([0.3, 1, 2, 3.5, 6]), 1e-3
+# It is then tried where it seems to reach these multiples of the limits' own score.
+_SECOND_LOOK = np.array([0.4, 0.7, 1, 1.4, 1.9])
+# The linked share at which every unit fails, to eight digits.
+_ALL = 3.0
 
 
 def survivors_of(
@@ -58,7 +60,7 @@ def survivors_of(
         raise DataError(f"No unit of these data is still working, so no more can fail.{fleet}")
     rows = pd.DataFrame({"group": "" if data.group is None else data.group, "age": data.time})
     totals = pd.Series(data.count)[working].groupby([rows["group"], rows["age"]]).sum()
-    groups, age = (totals.index.get_level_values(name).to_numpy() for name in rows)
+    groups, age = (totals.index.get_level_values(i).to_numpy() for i in (0, 1))
     return [
         Survivors(schedule, age[own], totals.to_numpy(float)[own])
         for schedule, own in by_schedule(model, None if data.group is None else groups, len(age))
@@ -99,7 +101,28 @@ def _shifts(inference: Inference, method: str, tail: float) -> Floats:
         return np.zeros(len(_SCORES))
     if method == "log-wald":
         return error * _SCORES
-    scores = _PROFILED * max(abs(scipy.special.ndtri(tail)), 1.5)
-    fit = inference.likelihood, inference.optimum, inference.quantity
-    down, up = np.hstack([profile.shifts(*fit, np.array([0]), z) for z in scores]).clip(-_FAR, _FAR)
-    return np.interp(_SCORES, [*-scores[::-1], 0, *scores], [*down[::-1], 0, *up])
+    wanted = _SECOND_LOOK * max(abs(scipy.special.ndtri(tail)), 1.5)
+    linked, quantity = inference.linked[0], inference.quantity
+    assert isinstance(quantity, ShareFailing)
+    least = np.log(_FEWEST / quantity.units)
+    # Far from the estimate, its standard error says nothing of where the profile falls.
+    counts = np.linspace(least, _ALL, 8 if error > 1 else 2)
+    trials = np.concatenate([linked - error * _ERRORS, linked + error * _ERRORS, counts])
+    moves, scores = np.zeros(1), np.zeros(1)
+    for _ in range(2):
+        new = np.unique(trials.clip(least, _ALL)) - linked
+        found = profile.scores(inference.likelihood, inference.optimum, quantity, new)
+        moves, scores = np.append(moves, new), np.append(scores, np.sign(new) * found)
+        curve = _rising(scores, moves)
+        trials = linked + np.interp([*-wanted, *wanted], *curve)
+    return np.interp(_SCORES, *curve)
+
+
+def _rising(scores: Floats, moves: Floats) -> tuple[Floats, Floats]:
+    """Return the points of a profile in order, without those that a point further out beats."""
+    order = moves.argsort()
+    scores, moves = scores[order], moves[order]
+    above = scores <= np.minimum.accumulate(scores[::-1])[::-1]
+    below = scores >= np.maximum.accumulate(scores)
+    kept = np.isfinite(scores) & np.where(moves > 0, above, below)
+    return scores[kept], moves[kept]

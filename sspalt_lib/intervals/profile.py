@@ -48,6 +48,26 @@ def shifts(
 
     `optimum` holds one sample.
     """
+    drop, variances, boundless = _drop_of(likelihood, optimum, quantity, entries, z)
+    linked = quantity.values(optimum.working)[entries, 0]
+    reach = np.maximum(_FARTHEST, quantity.reach(linked))
+    found = _shifts(drop, variances, z, np.where(quantity.settled(linked), 0, reach))
+    found[1, boundless] = np.inf
+    return found
+
+
+@np.errstate(all="ignore")
+def scores(likelihood: Likelihood, optimum: Optimum, quantity: Quantity, moves: Floats) -> Floats:
+    """Return the z at which each move of a single quantity is a limit; infinite if it is never."""
+    drop = _drop_of(likelihood, optimum, quantity, np.array([0]), 0.0)[0]
+    fall = drop(moves, np.zeros(len(moves), dtype=int))
+    return np.sqrt(2 * np.maximum(np.where(np.isnan(fall), np.inf, fall), 0))
+
+
+def _drop_of(
+    likelihood: Likelihood, optimum: Optimum, quantity: Quantity, entries: Integers, z: float
+) -> tuple[Drop, Floats, Booleans]:
+    """Return the drop, the entries' variances, and flags that it raises at a pole within z."""
     covariance, linked = optimum.covariance[..., 0], quantity.values(optimum.working)[entries, 0]
     gradient = quantity.gradients(optimum.working)[:, entries, 0]
     normal = quantity.miss(np.tile(optimum.working, len(entries)), entries, linked).gradient
@@ -93,9 +113,7 @@ def shifts(
         astray = ~(stiffness[task] * miss**2 < _ON_TARGET) & (fall > z**2 / 2)
         return np.where(astray, np.inf, fall)
 
-    found = _shifts(drop, variances, z, np.maximum(_FARTHEST, quantity.reach(linked)))
-    found[1, boundless] = np.inf
-    return found
+    return drop, variances, boundless
 
 
 def _best_of(
@@ -114,12 +132,15 @@ def _best_of(
 
 @np.errstate(all="ignore")
 def _shifts(drop: Drop, variances: Floats, z: float, reach: Floats | float = _FARTHEST) -> Floats:
-    """Return the shifts down and up, shaped (2, tasks), at which the drop is z²/2."""
+    """Return the shifts down and up, shaped (2, tasks), at which the drop is z²/2.
+
+    None is looked for beyond its `reach`, or at all if that is zero.
+    """
     from scipy.optimize.elementwise import find_root
 
     tasks = len(variances)
     sign, task = np.repeat([-1.0, 1.0], tasks), np.tile(np.arange(tasks), 2)
-    farthest = np.broadcast_to(reach, tasks)[task]
+    farthest = np.broadcast_to(reach, (2, tasks)).ravel()
 
     def excess(distance: Floats, side: Integers) -> Floats:
         # The root of the drop is close to a straight line, which suits a root finder.
@@ -127,6 +148,7 @@ def _shifts(drop: Drop, variances: Floats, z: float, reach: Floats | float = _FA
         return np.where(fall < np.inf, np.sqrt(2 * np.clip(fall, 0, 1e4)) - z, _NO_VALUE)
 
     inside, outside = np.zeros(2 * tasks), np.minimum(z * np.sqrt(variances[task]), 2)
+    outside[farthest == 0] = 0
     searching = np.flatnonzero(outside > 0)
     while searching.size:
         searching = searching[excess(outside[searching], searching) < 0]

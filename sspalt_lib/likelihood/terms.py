@@ -20,6 +20,8 @@ _X = np.linspace(-4, 3, 36)
 _NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_X)))
 _WEIGHTS = np.cosh(_X) / np.cosh(np.pi * np.sinh(_X) / 2) ** 2
 _MOST_CHANGES = 200
+# A difference that is a smaller share than this of its terms has fewer than eight digits.
+_LEAST_GAIN = 1e-8
 
 
 def prepare(
@@ -92,12 +94,50 @@ def log_cum_hazard(
     model: StressModel, life: Life, working: Floats, log_time: Floats
 ) -> Derivatives:
     """Return the log of a life's cumulative hazard at each time."""
-    gained = pointwise(model, life.schedule, working, life.age + np.exp(log_time), exits=-1)
-    ones = np.ones(len(log_time))
+    time, ones = np.exp(log_time), np.ones(len(log_time))
     if life.age:
-        gained = add(gained, pointwise(model, life.schedule, working, life.age * ones))
+        gained = gain(model, life.schedule, working, life.age * ones, time)
+    else:
+        gained = pointwise(model, life.schedule, working, time, exits=-1)
     relative = Derivatives(*(part / gained.value for part in gained))
     return compose(relative, np.log(gained.value), ones, -ones)
+
+
+@np.errstate(all="ignore")
+def gain(
+    model: StressModel,
+    schedule: Schedule,
+    working: Floats,
+    age: Floats,
+    further: Floats,
+    rows: int = 1,
+) -> Derivatives:
+    """Return the cumulative hazard that is gained in a `further` time after each `age`.
+
+    It is a difference, unless that has lost its digits, as where failures have died away; then
+    the hazard is summed. The entries come in so many `rows`, whose total is all that matters.
+    """
+    working = np.broadcast_to(working, (len(working), len(age)))
+    so_far = log_survival(model, schedule, working, age)
+    gained = subtract(so_far, log_survival(model, schedule, working, age + further))
+    lost = (gained.value < -_LEAST_GAIN * so_far.value) & (further > 0)
+    if not lost.reshape(rows, -1).all(axis=0).any():
+        return gained
+    nodes = (age[:, None] + further[:, None] * _NODES).ravel()
+    repeated, weights = (
+        working.repeat(len(_NODES), axis=1),
+        further * _WEIGHTS[:, None] / _WEIGHTS.sum(),
+    )
+    summed = zero_derivatives(*working.shape)
+    for cause in range(len(model.space.causes)):
+        log_hazard = pointwise(model, schedule, repeated, nodes, cause, exits=0)
+        hazard = compose(log_hazard, *[np.exp(log_hazard.value)] * 3)
+        by_node = (part.reshape(*part.shape[:-1], len(age), -1) for part in hazard)
+        summed = add(
+            summed,
+            Derivatives(*((np.nan_to_num(part) * weights.T).sum(axis=-1) for part in by_node)),
+        )
+    return Derivatives(*(np.where(lost, *pair) for pair in zip(summed, gained, strict=True)))
 
 
 def interval_chance(

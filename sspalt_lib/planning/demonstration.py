@@ -125,9 +125,9 @@ def demonstration_test(
 
     Examples
     --------
-    >>> demonstration_test(ss.Weibull(), 0.9, 1000, duration=2000, fixed={"shape": 2}).n
+    >>> ss.demonstration_test(ss.Weibull(), 0.9, 1000, duration=2000, fixed={"shape": 2}).n
     8
-    >>> demonstration_test(ss.Exponential(), 0.9, 1000, n=20, level=0.9)
+    >>> ss.demonstration_test(ss.Exponential(), 0.9, 1000, n=20, level=0.9)
     Run 20 units to time 1092.72. If none fails, then with 90% confidence at least 90% last to time 1000 in use.
     """  # noqa: E501
     model, level = as_model(model), checks.probability("level", level)
@@ -154,7 +154,8 @@ def demonstration_test(
         # The share that must be expected to fail, if the product only just meets the requirement.
         share = float(scipy.special.betaincinv(failures + 1, n - failures, level))
         if duration is not None:
-            stress = _stress_for(model, stress, lambda at: on_test(at).cdf(duration) - share)
+            end = duration
+            stress = _stress_for(model, stress, lambda at: on_test(at).cdf(end) - share)
         elif (duration := float(on_test(stress).quantile(share))) == np.inf:
             raise DataError(
                 f"Too few of the units can fail for {n:,} to show that. Give a larger n."

@@ -16,6 +16,9 @@ from sspalt_lib.models.mechanisms import Derivatives
 from sspalt_lib.models.stress_model import StressModel
 from sspalt_lib.quantities.quantity import Quantity
 
+# A gain in cumulative hazard below this may be mostly rounding, as a plain difference.
+_SLIGHT = 1e-7
+
 
 class OfLife(Quantity):
     """A feature of the life that `StressModel.life_at` gives for a stress and an age."""
@@ -99,6 +102,9 @@ class Reliabilities(OfLife):
             one = Lifetime.from_working(self.model, working[:, column], life.schedule)
             ends = one.cumulative_hazard(life.age + np.append(0, self.times))
             logs[:, column] = np.log(ends[1:] - ends[0])
+        if life.age and (slight := logs < np.log(_SLIGHT)).any():
+            time, column = np.nonzero(slight)
+            logs[slight] = self._log_cum_hazard(working[:, column], self._log_times[time]).value
         logs[self.times == 0] = -np.inf
         return -logs
 
@@ -122,6 +128,9 @@ class Reliabilities(OfLife):
     def certain(self, linked: Floats) -> Booleans:
         # Where the cumulative hazard is 0 or overflows, the reliability is 1 or 0 to all digits.
         return (linked >= 36) | (linked <= -6)
+
+    def settled(self, linked: Floats) -> Booleans:
+        return np.array([linked < -7, linked > 37])
 
     def reach(self, linked: Floats) -> Floats:
         # Far out in a tail, a reliability has a long way to move before it leaves 0 or 1 at all.

@@ -63,6 +63,10 @@ class Quantity(ABC):
         """Return how far, at least, to look for each profile limit."""
         return np.zeros(len(linked))
 
+    def settled(self, linked: Floats) -> Booleans:
+        """Mark the limits, lower and upper, that are as good as the estimate and need no search."""
+        return np.zeros((2, len(linked)), dtype=bool)
+
     def of_estimates(self, working: Floats) -> Floats:
         """As `values`, with NaN for the columns that lack an estimate which is needed."""
         usable = ~np.isnan(working[self.uses]).any(axis=0)

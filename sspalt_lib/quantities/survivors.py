@@ -63,11 +63,8 @@ class ShareFailing(Quantity):
         failing, lasting, columns = [], np.zeros(working.shape[1]), working.shape[1]
         for schedule, ages, counts in self.survivors:
             repeated, now = np.tile(working, len(ages)), ages.repeat(columns)
-            ends = (
-                terms.log_survival(self.model, schedule, repeated, t)
-                for t in (now, now + self.within)
-            )
-            gain = terms.subtract(*ends)
+            further = np.full(len(now), self.within)
+            gain = terms.gain(self.model, schedule, repeated, now, further, len(ages))
             lasts, weights = np.exp(-gain.value), np.outer(counts / self.units, np.ones(columns))
             fails = terms.compose(gain, -np.expm1(-gain.value), lasts, -lasts)
             failing.append(terms.weighted_sum(fails, weights))

@@ -142,13 +142,15 @@ class BayesEstimator(Estimator):
             {"points": findings.points, "ess": ess, "poor": ess < ENOUGH}
         )
 
-    def quantile(self, p: ArrayLike, stress: Any = None) -> "BayesEstimator":
+    def quantile(self, p: ArrayLike, stress: Any = None, *, age: float = 0.0) -> "BayesEstimator":
         """Return the same for quantiles, which needs `loss="absolute"`: the posterior median."""
-        return self._of(Quantiles(self._samples.experiment.model, p, stress))
+        return self._of(Quantiles(self._samples.experiment.model, p, stress, age))
 
-    def reliability(self, t: ArrayLike, stress: Any = None) -> "BayesEstimator":
+    def reliability(
+        self, t: ArrayLike, stress: Any = None, *, age: float = 0.0
+    ) -> "BayesEstimator":
         """Return the same for reliabilities, under any loss but entropy with c > 0."""
-        return self._of(Reliabilities(self._samples.experiment.model, t, stress))
+        return self._of(Reliabilities(self._samples.experiment.model, t, stress, age))
 
     def _of(self, quantity: Quantity) -> "BayesEstimator":
         loss = self._loss

@@ -157,16 +157,17 @@ class Study(Reported):
             rows.append(summary.summarised(estimates, truth, *self._limits(method, one)[..., 0]))
         return summary.summary_table(rows, self._space.select(self._free))
 
-    def quantile(self, p: ArrayLike, stress: Any = None) -> Estimator:
+    def quantile(self, p: ArrayLike, stress: Any = None, *, age: float = 0.0) -> Estimator:
         """Return how the estimates of the quantiles `p`, in use or at `stress`, behave.
 
-        The same samples are fitted again, and the limits are found by the study's `method`.
+        The same samples are fitted again, and the limits are found by the study's `method`. An
+        `age` asks about the further life of a unit that has lasted so far.
         """
-        return by_likelihood(self._samples, Quantiles(self.experiment.model, p, stress))
+        return by_likelihood(self._samples, Quantiles(self.experiment.model, p, stress, age))
 
-    def reliability(self, t: ArrayLike, stress: Any = None) -> Estimator:
+    def reliability(self, t: ArrayLike, stress: Any = None, *, age: float = 0.0) -> Estimator:
         """Return the same for the chance of lasting beyond each time `t`."""
-        return by_likelihood(self._samples, Reliabilities(self.experiment.model, t, stress))
+        return by_likelihood(self._samples, Reliabilities(self.experiment.model, t, stress, age))
 
     def bayes(
         self,

@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import sspalt_lib as ss
-from sspalt_lib.planning.demonstration import demonstration_test
 from tests.reference import FAMILIES, KINDS, stress_model
 
 OVEN = ss.CumulativeExposure(ss.Weibull(), ss.StepProfile([125]), 55, "arrhenius", unit="C")
@@ -18,7 +17,7 @@ KNOWN = {"shape": 2, "slope": ss.electron_volts(0.7)}
 )
 def test_a_test_as_long_as_the_requirement_is_a_success_run(reliability, level, failures, n):
     asked = {"duration": 7, "failures": failures, "level": level, "fixed": {"shape": 0.4}}
-    plan = demonstration_test(ss.Lognormal(), reliability, 7, **asked)
+    plan = ss.demonstration_test(ss.Lognormal(), reliability, 7, **asked)
     assert plan.n == n
     assert plan.level == pytest.approx(stats.binom.sf(failures, n, 1 - reliability))
 
@@ -28,7 +27,7 @@ def test_units_duration_and_stress_agree_with_the_closed_form():
     hours = 50_000 / factor * np.sqrt(np.log(0.05) / (30 * np.log(0.99)))
 
     def plan(**given):
-        return demonstration_test(OVEN, 0.99, 50_000, fixed=KNOWN, **given)
+        return ss.demonstration_test(OVEN, 0.99, 50_000, fixed=KNOWN, **given)
 
     assert plan(n=30, stress=110).duration == pytest.approx(hours)
     assert plan(duration=hours, stress=110).n == 30
@@ -44,7 +43,7 @@ def test_a_product_that_only_just_meets_the_requirement_seldom_passes(family, ki
     dist, values, _ = FAMILIES[family]
     model, stress = stress_model(kind, dist)
     known = dict(list(values.items())[:-1]) | stress
-    plan = demonstration_test(model, 0.9, 1.5, n=12, failures=2, level=0.8, fixed=known)
+    plan = ss.demonstration_test(model, 0.9, 1.5, n=12, failures=2, level=0.8, fixed=known)
     assert ss.Lifetime(model, plan.params, at_use=True).survival(1.5) == pytest.approx(0.9)
     lives = ss.Lifetime(model, plan.params).sample(12 * 20_000, seed=1).reshape(-1, 12)
     assert ((lives < plan.duration).sum(axis=1) <= 2).mean() == pytest.approx(0.2, abs=0.01)
@@ -66,7 +65,7 @@ def test_a_product_that_only_just_meets_the_requirement_seldom_passes(family, ki
 )
 def test_a_demonstration_that_cannot_be_planned_says_why(model, asked, message):
     with pytest.raises(ss.DataError, match=message):
-        demonstration_test(model, 0.9, 1000, **asked)
+        ss.demonstration_test(model, 0.9, 1000, **asked)
 
 
 def test_a_reliability_as_the_criterion():

@@ -188,6 +188,15 @@ def test_a_forecast_needs_working_units(asked, message):
         ss.fit(ss.Exponential(), ss.LifeData([1, 2], [1, 1])).forecast(1, **asked)
 
 
+@pytest.mark.slow
+def test_a_forecast_where_the_failures_have_died_away():
+    data = ss.LifeData([2, 5, 9, 14, 22, 35, 60, 500], [1] * 7 + [0], [1] * 7 + [93])
+    result = ss.fit(ss.LimitedFailures(ss.Weibull()), data)
+    shape, scale, share = result.params
+    expected = 93 * share / (1 - share) * np.exp(-((500 / scale) ** shape))
+    assert result.forecast(1000).iloc[0].tolist() == pytest.approx([expected, 0, 0], 1e-3, 0)
+
+
 def test_the_published_fit_to_the_solar_lights():
     # From the code for "Exact Bayesian Planning for Simple Step-Stress...", on GitHub as
     # kiranprajapat92/Exact-Bayesian-Design-SSALT-CR: log scale, slope and shape of each cause.
