@@ -72,7 +72,7 @@ def life_stress_plot(
     def with_others_in_use(stress: float) -> tuple[float, ...]:
         return (*use[:j], stress, *use[j + 1 :])
 
-    tested, reach = [use[j]], []
+    tested, reach = [use[j]], list[float]()
     for failed, style in _MARKS.items():
         if units := list(_units(result, model, failed, j, with_others_in_use)):
             stresses, ages = np.hstack(units)
@@ -88,7 +88,7 @@ def life_stress_plot(
         colour = _LINES[number % len(_LINES)]
         ax.plot(grid, life, color=colour, linewidth=1.3, label=f"{100 * share:g}% failed")
     if np.isfinite(low + high).all():
-        band = {"color": _LINES[0], "alpha": 0.15, "linewidth": 0}
+        band: dict[str, Any] = {"color": _LINES[0], "alpha": 0.15, "linewidth": 0}
         ax.fill_between(grid, low, high, label=f"{100 * level:g}% limits", **band)
     ax.axvline(use[j], color=COLOURS["ink"], linestyle="--", linewidth=1.3, label="in use")
     # The band may be vast, so the axis makes room for only a little of it.
@@ -124,16 +124,17 @@ def _units(
 
 def _last_stresses(model: CumulativeExposure, data: LifeData, j: int) -> Floats:
     """Return each row's stress at its time. On a ramp it is the nearest of a few."""
-    found, profiles, schedules = np.empty(len(data.time)), model.profiles, model.schedules
+    found, profiles = np.empty(len(data.time)), model.profiles
     groups: Any = np.zeros(len(found)) if data.group is None else data.group
     for group, rows in pd.Series(found).groupby(groups).indices.items():
-        profile, time = profiles.get(group) or next(iter(profiles.values())), data.time[rows]
+        name: Any = group if group in profiles else next(iter(profiles))
+        profile, time = profiles[name], data.time[rows]
         if isinstance(profile, RampProfile):
             on_ramp = np.minimum(time, min([*profile.change_times, time.max()]))
             spacing = (on_ramp.max() or 1) / _PLACES_ON_A_RAMP
             rise = parts_of(profile.rate)[j] * np.ceil(on_ramp / spacing) * spacing
             found[rows] = parts_of(profile.start)[j] + rise
         else:
-            steps = (schedules.get(group) or next(iter(schedules.values()))).step_of(time)
+            steps = model.schedules[name].step_of(time)
             found[rows] = np.array([parts_of(v)[j] for v in profile.stresses])[steps]
     return found

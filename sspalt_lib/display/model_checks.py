@@ -120,7 +120,7 @@ def levels_plot(ax: Axes, result: FitResult, level: float = 0.95) -> None:
     groups = list(_groups(result))
     at_use = Lifetime(result.model, result.params, at_use=True)
     stressed = bool(result.stress_model.stress_parameters)
-    times, heights = [], at_use.quantile([0.05, 0.5]).tolist()
+    times, heights = list[float](), at_use.quantile([0.05, 0.5]).tolist()
     for (group, label, life), (colour, marker) in zip(groups, _styles()):
         steps, _, surviving = observed.estimate(result, group, life)
         time, share = observed.thinned(*observed.plotting_positions(steps, result, surviving))
@@ -141,7 +141,7 @@ def levels_plot(ax: Axes, result: FitResult, level: float = 0.95) -> None:
     ax.plot(ages, ages, "--", color=COLOURS["ink"], linewidth=1.3, label=label)
     quantiles = Quantiles(result.stress_model, -np.expm1(-cumulative_hazards))
     _, low, high = result.inference(quantiles).table(level).to_numpy().T
-    band = {"color": COLOURS["ink"], "alpha": 0.15, "linewidth": 0}
+    band: dict[str, Any] = {"color": COLOURS["ink"], "alpha": 0.15, "linewidth": 0}
     ax.fill_betweenx(ages, low, high, label=f"{100 * level:g}% limits", **band)
     # The band may be vast, so the axis makes room for only a little of it.
     reach = [*times, ages[0], ages[-1], *np.fmin(high[-1:], 3 * ages[-1])]

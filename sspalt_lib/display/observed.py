@@ -1,9 +1,11 @@
 """The data's own curve, as the plots of a fit need it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.diagnostics.kaplan_meier import first_entry
@@ -46,7 +48,7 @@ def plotting_positions(
     return steps["time"].to_numpy()[survival > 0], 1 - survival[survival > 0]
 
 
-def thinned(*columns: Floats) -> tuple[Floats, ...]:
+def thinned(*columns: NDArray[Any]) -> tuple[NDArray[Any], ...]:
     """Keep no more of some ordered points than can be seen, with more of them near the ends."""
     if (size := len(columns[0])) <= _MOST_POINTS:
         return columns

@@ -74,7 +74,7 @@ def _places(questions: Questions) -> list[Any]:
 
 
 def _fitted_life(result: FitResult, questions: Questions, stress: Any, age: float = 0.0) -> Life:
-    options = questions.limits | {"stress": stress, "age": age}
+    options: dict[str, Any] = questions.limits | {"stress": stress, "age": age}
     quantiles, mean = result.quantile(questions.quantiles, **options), None
     try:
         with warnings.catch_warnings():

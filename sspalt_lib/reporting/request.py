@@ -101,9 +101,11 @@ class Request:
             near = "".join(f" Did you mean {n}?" for n in get_close_matches(name, SETTINGS, 1))
             raise TypeError(f"A report has no setting {name!r}.{near}")
         given = {name: value for name, value in settings.items() if value is not None}
-        return cls(
-            *(part(**{n: given[n] for n in names_in(part) if n in given}) for part in _PARTS)
-        )
+
+        def part(kind: type) -> Any:
+            return kind(**{name: given[name] for name in names_in(kind) if name in given})
+
+        return cls(*map(part, _PARTS))
 
     def read(self, source: Source) -> Reading:
         """Read the data, knowing what the model needs of them."""

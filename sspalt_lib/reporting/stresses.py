@@ -57,8 +57,8 @@ def with_use_profile(
     source, name = questions.use_profile, named("use_profile")
     for setting in ("at_stress", "use_profile"):
         if getattr(questions, setting) is not None and not isinstance(model, CumulativeExposure):
-            law = by_place("CumulativeExposure", chosen("model", "ce"))
-            raise DataError(f"{named(setting)} needs a law of stress: {law}.")
+            kind = by_place("CumulativeExposure", chosen("model", "ce"))
+            raise DataError(f"{named(setting)} needs a law of stress: {kind}.")
     if source is None or isinstance(source, Profile) or not isinstance(model, CumulativeExposure):
         return questions
     try:

@@ -13,7 +13,6 @@ import pytest
 import sspalt_lib as ss
 from sspalt_lib.display.look import WIDTH
 from sspalt_lib.display.svg import DPI
-from sspalt_lib.reporting.report import report
 from tests.reporting.page import Markup
 
 LOW, HIGH = [410, 620, 790, 950, 1200], [90, 140, 185, 230, 300]
@@ -23,7 +22,7 @@ HEAT = {"distribution": "weibull", "model": "ce", "relationship": "arrhenius", "
 
 @pytest.fixture(scope="module")
 def ovens():
-    return report(OVENS, columns={"stress": "Oven (C)"}, use_stress=40, **HEAT)
+    return ss.report(OVENS, columns={"stress": "Oven (C)"}, use_stress=40, **HEAT)
 
 
 def figures(found):
@@ -81,7 +80,7 @@ def test_life_against_stress_shows_each_unit_under_its_columns_name(ovens):
 
 def test_the_survival_plot_shows_the_share_still_working():
     data = ss.LifeData([10, 20, 30, 30], [1, 1, 1, 0], [2, 3, 1, 4], after=[0, 10, 20, None])
-    x, y = read_off(figures(report(ss.fit(ss.Weibull(), data)))[0], "ink", np.array, np.array)
+    x, y = read_off(figures(ss.report(ss.fit(ss.Weibull(), data)))[0], "ink", np.array, np.array)
     assert (x, y) == (
         pytest.approx([10, 20, 30], abs=0.1),
         pytest.approx([0.8, 0.5, 0.4], abs=0.01),
@@ -94,7 +93,7 @@ def test_the_legend_of_five_groups_stays_on_the_figure():
     lives = [(t / (1 + i), "F", *level) for i, level in enumerate(levels) for t in LOW]
     table = pd.DataFrame(lives, columns=["hours", "status", "T", "RH"])
     laws = {"use_stress": (40, 0.5), "relationship": ("arrhenius", "inverse-power")}
-    for svg in figures(report(table, columns={"stress": ["T", "RH"]}, **HEAT | laws))[:3]:
+    for svg in figures(ss.report(table, columns={"stress": ["T", "RH"]}, **HEAT | laws))[:3]:
         (last,) = [text for text in svg.iter("text") if text.text == "130.5, 0.855"]
         assert 0 < float(last.get("x")) < (WIDTH - 0.95) * DPI
         assert max(float(text.get("x")) for text in svg.iter("text")) < (WIDTH - 0.2) * DPI
@@ -116,7 +115,7 @@ def test_each_form_has_the_same_life(ovens, tmp_path):
 def test_a_test_with_no_failures_has_its_bounds():
     lots = pd.DataFrame({"hours": [1000], "status": "S", "count": 77, "celsius": 125})
     known = {"fixed": {"shape": 1, "slope": "0.7 eV"}, "level": 0.6, "use_stress": 55}
-    stored = report(lots, at_stress=125, times=[100], **known, **HEAT).to_dict()
+    stored = ss.report(lots, at_stress=125, times=[100], **known, **HEAT).to_dict()
     mean = 77_000 / -np.log(0.4)
     assert stored["at_stress"][0]["mean_life"] == {
         "estimate": None,
@@ -126,7 +125,7 @@ def test_a_test_with_no_failures_has_its_bounds():
     }
     assert stored["at_stress"][0]["reliability"][0]["lower"] == pytest.approx(np.exp(-100 / mean))
     assert stored["fit_rates"][0]["upper"] == pytest.approx(153.26, abs=0.005)
-    unbounded = report(lots, use_stress=55, **HEAT)
+    unbounded = ss.report(lots, use_stress=55, **HEAT)
     assert unbounded.to_dict()["quantiles"] == [] and "Now free" in unbounded.to_html()
 
 
@@ -142,7 +141,7 @@ def test_a_test_with_no_failures_has_its_bounds():
 )
 def test_a_bad_setting(ovens, settings, error, words):
     with pytest.raises(error, match=words):
-        report(ovens.result, **settings)
+        ss.report(ovens.result, **settings)
 
 
 @pytest.mark.slow
@@ -151,8 +150,7 @@ def test_the_numbers_need_no_matplotlib_and_the_plots_no_notebook():
 import sys
 sys.modules.update(ipywidgets=None, IPython=None)
 import sspalt_lib as ss
-from sspalt_lib.reporting.report import report
-found = report(ss.datasets.load("bank_waiting").path, distribution="weibull")
+found = ss.report(ss.datasets.load("bank_waiting").path, distribution="weibull")
 assert str(found) and found.to_dict() and "matplotlib" not in sys.modules
 assert found.to_html().count("<figure>") == 2 and "sspalt_lib.papers" not in sys.modules
 """

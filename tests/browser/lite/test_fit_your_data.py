@@ -22,6 +22,18 @@ DROP = """text => {
     document.querySelector('.sspalt-drop').dispatchEvent(
         new DragEvent('drop', {dataTransfer, bubbles: true, cancelable: true}));
 }"""
+BARE_PYTHON = """async address => {
+    const {pyodide: indexURL} = await (await fetch(address)).json();
+    const source = `const {loadPyodide} = await import("${indexURL}pyodide.mjs");
+        const python = await loadPyodide({indexURL: "${indexURL}"});
+        await python.loadPackage(["numpy", "pandas", "sympy"]);
+        python.runPython("import numpy, pandas, sympy");
+        postMessage("ready");`;
+    const script = URL.createObjectURL(new Blob([source], {type: "text/javascript"}));
+    window.bare = new Worker(script, {type: "module"});
+    await new Promise((onmessage, onerror) => Object.assign(bare, {onmessage, onerror}));
+}"""
+LONGEST_WAIT = 1.2
 CUT_OFF = "tables => tables.filter(it => it.scrollWidth > it.clientWidth + 1).length"
 LOW, HIGH = [410, 620, 790, 950, 1200], [90, 140, 185, 230, 300]
 OVENS = rows("hours,status,celsius", *((t, "F", 85) for t in LOW), *((t, "F", 125) for t in HIGH))
@@ -228,3 +240,32 @@ def test_a_workbook_stays_text_and_stays_here(visit):
     assert visit.form.locator("img, b, mjx-container").count() == 0
     # Once Python is there, nothing at all is sent anywhere.
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == []
+
+
+def test_the_wait_for_the_first_numbers(browser, site):
+    """Against starting Pyodide and importing NumPy, pandas and SymPy, in the processor's time."""
+    processes = browser.new_browser_cdp_session()
+
+    def spent():
+        found = processes.send("SystemInfo.getProcessInfo")["processInfo"]
+        return {each["id"]: each["cpuTime"] for each in found if each["type"] == "renderer"}
+
+    def seconds(wait):
+        with reader(browser, site) as (page, _):
+            page.goto(site.address + PAGE)
+            # A page at rest, so that its spinner is not counted.
+            page.add_style_tag(content="*::before { animation: none !important }")
+            before = spent()
+            wait(page)
+            return max(now - before.get(process, 0) for process, now in spent().items())
+
+    def first_numbers(page):
+        file = {"name": "a.csv", "mimeType": "", "buffer": OVENS.encode()}
+        page.get_by_label("Drop a CSV").set_input_files(file)
+        page.get_by_role("button", name="Fit", exact=True).click()
+        page.locator(".sspalt-result table").first.wait_for(timeout=5 * PATIENCE)
+
+    least = seconds(lambda page: page.evaluate(BARE_PYTHON, f"{site.address}lite/python.json"))
+    ratio = seconds(first_numbers) / least
+    print(f"The first numbers take {ratio:.2f} times the {least:.1f} s of bare Python.")
+    assert ratio < LONGEST_WAIT

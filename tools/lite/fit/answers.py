@@ -141,7 +141,7 @@ def _read(settings: dict[str, Any], fields: Fields, content: bytes, reply: Reply
         reply.read = reply.say([f"{counts(reading.data)}."], "lead")
         reply.doubts = reply.say(reading.doubts, "warning")
         reply.stresses = list(reading.stress_units) if wants_stress else []
-    reply.sheet = table and preview.shown(table, reading, options)
+    reply.sheet = preview.shown(table, reading, options) if table else None
     if "profiles" in settings:
         with reply.fault_at("profiles"):
             of_table = {n: v for n, v in settings.items() if n in ("profiles", "decimal", "repeat")}

@@ -73,7 +73,7 @@ def _with_unit(text: str) -> tuple[float, str]:
 
 
 def _parted(text: str) -> list[str]:
-    words = []
+    words: list[str] = []
     for word in re.split(r"(?:[\s;]|,\s)+", text.strip(" ,;")):
         first, *others = parts = word.split(",")
         # A leading zero shows decimals or thousands, and so may a short tail.

@@ -9,8 +9,12 @@ async function start() {
   const pyodide = await startPython((stage) => postMessage({ stage }), { without: NOT_YET });
   pyodide.unpackArchive(await (await page).arrayBuffer(), "zip");
   const answer = pyodide.runPython(`
+import importlib.util, sys
+# The package's own file imports every public name, and a report needs few of them.
+sys.modules["sspalt_lib"] = importlib.util.module_from_spec(importlib.util.find_spec("sspalt_lib"))
 from tools.lite.fit.answers import answer
 lambda question, content: answer(question, content.to_bytes())`);
+  postMessage({ stage: "" });
   let plotting;
   return { answer, readyToPlot: () => (plotting ??= load(pyodide, FOR_PLOTS)) };
 }

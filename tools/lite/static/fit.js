@@ -13,7 +13,8 @@
   let columns = {}; // the reader's choices: a column's name for each role, or null for none
   let headingRow; // likewise
   let latest = 0; // an answer to any earlier question is dropped
-  let waiting = false;
+  let waiting = ""; // what Python has been asked to do
+  let starting = ""; // how far it has got with loading
 
   function element(tag, properties, ...children) {
     const made = Object.assign(document.createElement(tag), properties);
@@ -132,7 +133,9 @@
 
   // Step 3, and the traffic with Python.
 
-  function say(words) {
+  function waitFor(task) {
+    waiting = task;
+    const words = task && `${starting || task}…`;
     part("status").textContent = part("fitting").textContent = words;
     form.classList.toggle("sspalt-busy", Boolean(words));
   }
@@ -143,8 +146,7 @@
   }
 
   function receive({ sheet, stresses, read, doubts, result, faults, named, plots_follow }) {
-    waiting = plots_follow;
-    say(plots_follow ? "Drawing the plots…" : "");
+    waitFor(plots_follow ? "Drawing the plots" : "");
     showSheet(sheet);
     showStresses(stresses);
     for (const [name, html] of Object.entries({ read, doubts, result })) part(name).innerHTML = html;
@@ -162,8 +164,7 @@
   }
 
   function receivePlots({ plots, report }) {
-    waiting = false;
-    say("");
+    waitFor("");
     const href = URL.createObjectURL(new Blob([report], { type: "application/octet-stream" }));
     part("plots").innerHTML = plots;
     part("plots").append(note("text", element("a", { href, download: "report.html" }, "Save all this as a report")));
@@ -172,8 +173,7 @@
   function fail(words) {
     worker?.terminate();
     worker = undefined; // the next question starts Python again
-    waiting = false;
-    say("");
+    waitFor("");
     (part("plots") ?? part("read")).replaceChildren(note("error", words));
   }
 
@@ -182,7 +182,10 @@
     worker = new Worker(here("fit-worker.mjs"), { type: "module" });
     worker.onerror = () => (waiting ? fail("Python could not be started. Check the connection, and try again.") : (worker = undefined));
     worker.onmessage = ({ data }) => {
-      if (data.stage) return waiting && say(`${data.stage}…`);
+      if ("stage" in data) {
+        starting = data.stage;
+        return waiting && waitFor(waiting);
+      }
       if (data.id !== latest) return;
       if (data.failure) fail(data.failure);
       else data.reply ? receive(data.reply) : receivePlots(data.drawn);
@@ -200,8 +203,7 @@
     startPython();
     if (!worker) return fail("A page opened from disk cannot run Python. Run `make serve`, and open the address that it prints.");
     const { content = new Uint8Array(), ...named } = source;
-    waiting = true;
-    say(fit ? "Fitting…" : "Reading the file…");
+    waitFor(fit ? "Fitting" : "Reading the file");
     worker.postMessage({ id, question: { ...named, fields: fields(), fit }, content });
   }
 
