@@ -69,7 +69,7 @@ class Notation:
             )
             self.courses.append(course)
         self.steps = range(1, self.courses[-1].steps.stop)
-        self._letters = _checked(letters)
+        self._letters = checked_letters(letters)
         self.symbols = self._choose_symbols()
 
     def _of_each_kind(self, name: str) -> list[str]:
@@ -179,7 +179,8 @@ def _from_zero(model: Any, group: str | None, names: list[str]) -> list[str]:
     return [name for name, law, start in laws if law.name == "inverse-power" and start == 0]
 
 
-def _checked(letters: Any) -> Letters:
+def checked_letters(letters: Any) -> Letters:
+    """Return a mapping from names to letters, SymPy expressions or numbers."""
     if letters is None:
         return {}
     if not isinstance(letters, Mapping):

@@ -11,6 +11,8 @@ from sspalt_lib.symbolic.shorthand.polynomials import Polynomial
 # How many common factors are tried in a sum of up to so many terms. Beyond, just the commonest.
 _BREADTH = {4: 4, 7: 2}
 _MOST_TERMS_TO_OPEN = 6
+# Atoms factored. A limit on work, unlike one on time, gives every machine the same equations.
+MOST_WORK = 54_000
 
 
 class Factoring:
@@ -35,7 +37,7 @@ class Factoring:
         return best
 
     def _forms(self, polynomial: Polynomial) -> Iterator[tuple[int, Polynomial]]:
-        if len(polynomial) <= _MOST_TERMS_TO_OPEN:
+        if len(polynomial) <= _MOST_TERMS_TO_OPEN and self.work <= MOST_WORK:
             for atom in sorted({a for monomial, _ in polynomial for a, p in monomial if p > 0}):
                 if self.algebra.atoms[atom].is_bracket:
                     opened = self.algebra.opened(polynomial, atom)
@@ -59,6 +61,9 @@ class Factoring:
             form = poly.total([*poly.product(outer, inner_form), *rest])
             cost = inner_cost + outer_cost + rest_cost - poly.operations(rest)
             yield cost + poly.operations(form), form
+            # Past the limit the first form will do, so the work left grows only with the length.
+            if self.work > MOST_WORK:
+                return
 
 
 def _inner_sums(polynomial: Polynomial) -> list[Polynomial]:

@@ -11,7 +11,7 @@ import sympy as sp
 
 from sspalt_lib.symbolic.shorthand import polynomials as poly
 from sspalt_lib.symbolic.shorthand.algebra import LOG, POWER, SLOTS, Algebra, Atom
-from sspalt_lib.symbolic.shorthand.factoring import Factoring
+from sspalt_lib.symbolic.shorthand.factoring import MOST_WORK, Factoring
 from sspalt_lib.symbolic.shorthand.polynomials import Monomial, Polynomial, Term
 
 Rewrite = Callable[[Polynomial], Polynomial]
@@ -19,8 +19,6 @@ Rewrite = Callable[[Polynomial], Polynomial]
 State = tuple[Polynomial, ...]
 
 _CANDIDATES = 10  # of each kind, in a round
-# Atoms factored. A limit on work, unlike one on time, gives every machine the same equations.
-_MOST_WORK = 48_000
 
 
 class Kind(IntEnum):
@@ -162,8 +160,8 @@ class Search:
 
     def shortened(self, state: State) -> State:
         """Name products first, since the derivatives have sums of their powers in common."""
-        state = self._improved(state, self._products, _MOST_WORK // 2)
-        return self._improved(state, self._sums, _MOST_WORK)
+        state = self._improved(state, self._products, MOST_WORK // 2)
+        return self._improved(state, self._sums, MOST_WORK * 9 // 10)
 
     def _improved(
         self, state: State, candidates: Callable[[State], Iterator[Rewrite]], most_work: int

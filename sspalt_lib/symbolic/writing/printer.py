@@ -1,6 +1,7 @@
 """LaTeX as an author writes it: t − τ, step 1 before step 2, ln, and one fraction bar at most."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -10,7 +11,8 @@ from sympy.printing.latex import LatexPrinter
 from sspalt_lib.core.latex import escaped
 
 _LONGEST_EXPONENT = 4  # operations; beyond it e^x becomes exp(x)
-_SPELLINGS = {"lam": "lambda", "lamda": "lambda"}
+_SPELLINGS = {"lam": "lambda", "lamda": "lambda", "Lamda": "Lambda"}
+_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
 
 
 def latex(expression: sp.Basic) -> str:
@@ -150,9 +152,12 @@ class Printer(LatexPrinter):
     _print_Dummy = _print_Symbol
 
     def _word(self, word: str) -> str:
-        text = str(self._deal_with_super_sub(_SPELLINGS.get(word, word))) if word else ""
-        plain = text != word or word.isdigit() or (len(word) == 1 and word.isalpha())
-        return text if plain else rf"\mathrm{{{escaped(word)}}}"
+        if len(word) == 1 and (greek := _GREEK.fullmatch(unicodedata.name(word, ""))):
+            word = greek[2].lower() if greek[1] == "SMALL" else greek[2].capitalize()
+        if not (word.isascii() and word.isalnum()):
+            return rf"\text{{{escaped(word)}}}"
+        text = str(self._deal_with_super_sub(_SPELLINGS.get(word, word)))
+        return text if text != word or word.isdigit() or len(word) == 1 else rf"\mathrm{{{word}}}"
 
     def _print_Indexed(self, expr: sp.Indexed) -> str:
         base, indices = self._print(expr.base.label), ",".join(map(self.small, expr.indices))
