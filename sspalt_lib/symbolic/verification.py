@@ -16,7 +16,9 @@ def verify(a: sp.Expr | str, b: sp.Expr | str, *, given: Any = ()) -> Verificati
     The claim is that a = b at every point that suits the symbols' assumptions and at which both
     are defined. A symbol without assumptions may be negative or complex, so declare times and
     rates with `positive=True`, in an `IndexedBase` too. Limits of sums and products are whole
-    numbers, and a range may be empty but may not run backwards.
+    numbers, and a range may be empty but may not run backwards. A derivative is not defined at a
+    kink, and one in `x[k]` of a sum takes `k` to lie in its range. If an integral converges only
+    under a condition, give it.
 
     A proof uses exact algebra alone. A disproof gives a point at which the sides differ, in exact
     or interval arithmetic. If neither is found within a fixed number of steps, the answer is
