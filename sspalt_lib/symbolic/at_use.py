@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
 
 from sspalt_lib.distributions.declaration import Distribution, domains_of
 from sspalt_lib.distributions.pieces import smooth_pieces
@@ -43,10 +44,15 @@ def at_use(distribution: Distribution) -> AtUse:
     ranges = {p: (_exact(d.low), _exact(d.high)) for p, d in zip(parameters, domains, strict=True)}
     edges, formulas = smooth_pieces(distribution, time, parameters)
     pieces = [
-        _piece(_exact(survival), time, ranges | {time: (_exact(start), _exact(end))})
+        _piece(_exact(_plain(survival)), time, ranges | {time: (_exact(start), _exact(end))})
         for start, end, survival in zip(edges, edges[1:], formulas)
     ]
     return AtUse([time, *parameters], pieces)
+
+
+def _plain(formula: sp.Expr) -> sp.Expr:
+    """Write out the functions that serve only to keep digits."""
+    return formula.replace(log1p, lambda x: sp.log(1 + x)).replace(expm1, lambda x: sp.exp(x) - 1)
 
 
 def _exact(value: float | sp.Expr) -> sp.Expr:

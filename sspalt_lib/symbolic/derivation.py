@@ -207,7 +207,7 @@ def derive(model: Model, letters: Letters | None = None, *, group: Any = None) -
         in `use_stress_2`. A letter is a name such as `"zeta"`, or a SymPy expression: with
         `{"scale": sympy.exp(a)}` the derivatives are taken with respect to a, and a parameter
         given as a number has none. A ramp from zero under the inverse-power law starts from 0 in
-        the formulas too, which then hold for a slope below 1.
+        the formulas too, which then hold for a slope below 1. A factor's levels need no letters.
     group
         Whose likelihood to derive, if the model has several groups. Without it they make one
         joint likelihood, whose steps, stresses, change times and rows are numbered on from one

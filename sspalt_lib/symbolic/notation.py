@@ -10,6 +10,7 @@ import sympy as sp
 
 from sspalt_lib.core import checks
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.models.profiles import parts_of
 from sspalt_lib.models.stress_model import StressModel
 
 Letters = Mapping[str, str | sp.Expr | int]
@@ -27,8 +28,6 @@ class Course:
     # For each step, one for each kind of stress.
     stresses: list[list[str]]
     rates: list[str]
-    # The first stresses that a ramp takes up from zero, under a law that has no value there.
-    from_zero: list[str]
     # A group that is accelerated from the start skips the factors before its own.
     skipped: int
 
@@ -64,13 +63,18 @@ class Notation:
                 changes=["change_time"] * len(times) if changes == 1 else times,
                 stresses=stresses,
                 rates=self._of_each_kind(rate) * schedule.ramped,
-                from_zero=_from_zero(model, name, stresses[0]) if schedule.ramped else [],
                 skipped=int(first.argmax()) + 1 if model.free_factors and first.any() else 0,
             )
             self.courses.append(course)
         self.steps = range(1, self.courses[-1].steps.stop)
         self._letters = checked_letters(letters)
         self.symbols = self._choose_symbols()
+        self._numbers = {
+            name: number
+            for course in self.courses
+            for name, number in _numbers(model, course, self.use_stress).items()
+            if name not in self._letters
+        }
 
     def _of_each_kind(self, name: str) -> list[str]:
         return [name] if self._kinds == 1 else [f"{name}_{k + 1}" for k in range(self._kinds)]
@@ -84,14 +88,18 @@ class Notation:
         defaults |= {n: n.replace("use_stress", "V_0").replace("stress", "V") for n in stresses}
         defaults |= {name: name.replace("ramp_rate", "k") for name in rates}
         defaults |= {f"rows_{j}": f"n_{j}" for j in self.steps}
+        # LaTeX would obey a name from a user's file, so any but a plain word gets a number.
+        own = [
+            name if re.fullmatch("[A-Za-z0-9_]+", name) else f"slope_l{number}"
+            for number, name in enumerate(self.model.stress_parameters, start=1)
+        ]
         defaults |= {name: name for name in space.names}
         for number, cause in enumerate(space.causes, start=1):
-            # LaTeX would obey a name from a user's file, so any but a plain word gets a number.
-            subscript = (
-                cause.name if re.fullmatch("[A-Za-z0-9]+", cause.name or "") else f"c{number}"
-            )
-            for name in (space.names[i] for i in cause.indices if "." in space.names[i]):
-                defaults[name] = f"{name.rpartition('.')[2]}_{subscript}"
+            plain = re.fullmatch("[A-Za-z0-9]+", cause.name or "")
+            mark = "" if cause.name is None else f"_{cause.name if plain else f'c{number}'}"
+            letters = [name + mark for name in cause.distribution.parameters]
+            letters += [name + mark * self.model.per_cause for name in own]
+            defaults |= dict(zip((space.names[i] for i in cause.indices), letters, strict=True))
         for name in self._letters:
             checks.one_of("Each name in letters", name, defaults)
         real = {*(n for n, d in zip(space.names, space.domains) if d.low < 0), *stresses, *rates}
@@ -114,9 +122,8 @@ class Notation:
         return {s.name for each in (ROW, *self.symbols.values()) for s in each.atoms(sp.Symbol)}
 
     def values(self, names: Sequence[str]) -> list[sp.Expr]:
-        """Return what stands for each name. A ramp from zero starts at 0, unless told otherwise."""
-        zero = {n for course in self.courses for n in course.from_zero if n not in self._letters}
-        return [sp.S.Zero if name in zero else self.symbols[name] for name in names]
+        """Return what stands for each name: a number if it needs no letter, and was given none."""
+        return [sp.sympify(self._numbers.get(name, self.symbols[name])) for name in names]
 
     def parameters(self, positions: Sequence[int] | np.ndarray) -> list[sp.Expr]:
         """Return the letters of the parameters at these positions."""
@@ -173,10 +180,26 @@ class Notation:
         return formula
 
 
-def _from_zero(model: Any, group: str | None, names: list[str]) -> list[str]:
-    starts = np.atleast_1d(model.profiles[group].start)
-    laws = zip(names, model.laws.each, starts, strict=True)
-    return [name for name, law, start in laws if law.name == "inverse-power" and start == 0]
+def _numbers(model: Any, course: Course, use_stress: list[str]) -> dict[str, int]:
+    """Return the stresses that need no letter.
+
+    A factor's level is there or not, and a power of a ramp's stress has no value at a start of 0
+    that could be put in later.
+    """
+    if model.free_factors:
+        return {}
+    stresses, laws = [parts_of(x) for x in model.profiles[course.group].stresses], model.laws
+    positions, numbers = list(laws.slopes.values()), {}
+    for kind, position in enumerate(positions):
+        law = laws.each[position]
+        if law.levels:
+            level = kind - positions.index(position) + 1
+            numbers |= {names[kind]: 0 for names in (use_stress, course.rates) if names}
+            for names, stress in zip(course.stresses, stresses, strict=True):
+                numbers[names[kind]] = int(law.number(stress[position]) == level)
+        elif course.rates and law.name == "inverse-power" and stresses[0][position] == 0:
+            numbers[course.stresses[0][kind]] = 0
+    return numbers
 
 
 def checked_letters(letters: Any) -> Letters:

@@ -74,6 +74,13 @@ MODELS = {
         unit="K",
     ),
     "groups with steps": Exposure(ss.Lindley(), {"a": Steps([2, 3], [1]), "b": Steps([4])}, 1),
+    "limited failures": ss.TamperedRandomVariable(ss.LimitedFailures(ss.Exponential()), [1]),
+    "a factor beside a ramp": Exposure(
+        ss.Exponential(),
+        {maker: Ramp((0, 1), (maker, 0)) for maker in "abc"},
+        ("b", 1),
+        ("factor", "inverse-power"),
+    ),
     "ramp from zero": Exposure(ss.Weibull(), Ramp(1), 1, "inverse-power"),
     "ramp to a limit": Exposure(ss.Lindley(), Ramp(1, 1, 2), 1, "inverse-power"),
     "linear ramp": Exposure(ss.Lindley(), Ramp(1, 1), 1),
@@ -226,6 +233,21 @@ def test_a_ramp_s_special_cases_have_their_own_integrals(letters, age):
 def test_letters_that_leave_no_value_are_refused(profile, letters, message, method):
     with pytest.raises(ss.DataError, match=message):
         getattr(ss.derive(Exposure(ss.Weibull(), profile, 1, "inverse-power"), letters), method)()
+
+
+def test_a_factor_s_levels_need_no_letters_and_stay_out_of_the_latex():
+    model = Exposure(ss.Exponential(), {x: Steps([x]) for x in ("a", r"\b{", "c")}, "a", "factor")
+    truth, derived = dict(zip(model.parameters, [2, 0.3, -0.4])), ss.derive(model)
+    point = {derived.symbols[name]: value for name, value in truth.items()}
+    for step, group in enumerate(model.profiles, start=1):
+        expected = ss.Lifetime(model, truth, group).hazard(1)
+        assert float(derived.hazard(step).subs(point)) == pytest.approx(expected)
+    assert r"\b{" not in derived.equations().to_latex()
+
+
+def test_a_repeating_profile_is_refused():
+    with pytest.raises(ss.DataError, match="no last step"):
+        ss.derive(Exposure(ss.Exponential(), Steps([1, 2], [1], repeat=3), 0))
 
 
 def test_the_single_formulas_are_tidy():
