@@ -1,14 +1,16 @@
 """The table of a grid of studies, for reading and for a manuscript."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from sspalt_lib.core import checks, latex
+from sspalt_lib.core import checks
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.fitting.reports import Reported
+from sspalt_lib.studies.manuscript import Lettering, Setting, statements, tables, text
 from sspalt_lib.studies.summary import MEASURES
+from sspalt_lib.symbolic.notation import Letters
 
 _LABELS = ("parameter", "estimator", "method")
 COLUMNS = {*_LABELS, *MEASURES, *(f"{name}_se" for name in MEASURES)}
@@ -16,11 +18,14 @@ COLUMNS |= {"truth", "median", "settled", "poor"}
 _HEADINGS = {"estimable": "Estimated", "mse": "MSE", "method": "Limits"}
 _METHODS = {"wald": "Wald", "log-wald": "log-Wald", "bca": "BCa", "hpd": "HPD"}
 _SHOWN = ("estimable", "bias", "mse", "coverage", "width")
-_SIGNS = {"†": r"$^\dagger$", "‡": r"$^\ddagger$"}
+_MEANINGS = {
+    "quantile(": "$t_p$ is the time by which a share $p$ has failed at use stress.",
+    "reliability(": "$S(t)$ is the reliability at use stress.",
+}
 
 
 class StudyTable(Reported):
-    """What `study_table` returns.
+    r"""What `study_table` returns.
 
     Attributes
     ----------
@@ -32,13 +37,24 @@ class StudyTable(Reported):
     Examples
     --------
     >>> table = ss.study_table(ss.Exponential(), {"scale": 1}, lambda n: ss.Complete(n), {"n": [9]})
-    >>> table.to_latex().splitlines()[5].split(" & ")[:5]
-    ['n', 'Estimator', 'Limits', 'Estimated', 'Bias']
+    >>> print(table.to_latex(letters={"scale": "theta"}))
+    \begin{table}
+    ...
+    \caption{Estimates of $\theta$.}
+    ...1,000 simulated tests at each setting...
     """
 
     def __init__(
-        self, frame: pd.DataFrame, settings: list[str], replications: int, level: float, seed: int
+        self,
+        frame: pd.DataFrame,
+        settings: list[str],
+        replications: int,
+        level: float,
+        seed: int,
+        *,
+        stated: Sequence[Setting] = (),
     ) -> None:
+        self._stated = stated
         self.frame, self._settings = frame, settings
         self._replications, self._level, self._seed = replications, level, seed
 
@@ -49,30 +65,57 @@ class StudyTable(Reported):
         known = dict.fromkeys(self.frame["parameter"])
         names = [checks.one_of("parameter", name, known) for name in parameters]
         part = self.frame[self.frame["parameter"].isin(names)].reset_index(drop=True)
-        return StudyTable(part, self._settings, self._replications, self._level, self._seed)
+        return StudyTable(
+            part, self._settings, self._replications, self._level, self._seed, stated=self._stated
+        )
 
-    def to_latex(self, caption: str = "") -> str:
+    def to_latex(self, caption: str = "", *, letters: Letters | None = None) -> str:
         """Return the table for a manuscript that uses the booktabs package.
 
-        Each figure is rounded to suit its Monte Carlo error, which follows it in brackets.
+        Each figure is rounded to suit its Monte Carlo error, which follows it in brackets. A note
+        beneath states the true values, the priors, the replications and the seed. A table that
+        is too long for a page is continued on the next.
+
+        Parameters
+        ----------
+        caption
+            As plain text. By default it says what was estimated.
+        letters
+            Your letter for any parameter or setting. The dict that `derive` takes will do.
         """
-        heading, cells, notes = self._report()
-        labels = cells.index.to_frame(index=False).astype(str)
-        repeated = labels.eq(labels.shift()).cummin(axis=1)
-        begins = ~repeated.iloc[:, len(self._settings) - 1].to_numpy()
-        figures = cells.map(lambda text: text.replace("-", "−")).to_numpy()
-        lines = []
-        for i, row in enumerate(np.hstack([labels.mask(repeated, "").to_numpy(), figures])):
-            lines += [r"\addlinespace"] * bool(i and begins[i]) + [_line(row)]
-        return "\n".join(
-            [
-                *[r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"],
-                rf"\caption{{{_escaped(f'{caption} {heading} {notes}'.strip())}}}",
-                rf"\begin{{tabular}}{{{'l' * labels.shape[1]}{'r' * cells.shape[1]}}}",
-                *[r"\toprule", _line([*labels.columns, *cells.columns]), r"\midrule", *lines],
-                *[r"\bottomrule", r"\end{tabular}", r"\end{table}"],
-            ]
+        _, cells, notes = self._report()
+        estimated = list(dict.fromkeys(self.frame["parameter"]))
+        known = [*estimated, *(name for each in self._stated for name in each.truth)]
+        letter = Lettering(letters, dict.fromkeys([*known, *self._settings]))
+        labels = cells.index.to_frame(index=False)
+        labels.columns = pd.RangeIndex(labels.shape[1])
+        labels, count = labels.map(text), len(self._settings)
+        if len(estimated) > 1:
+            labels[count] = [letter(name) for name in self.frame["parameter"]]
+        names = [str(name) for name in (*cells.index.names, *cells.columns)]
+        head = [*map(letter, names[:count]), *names[count:]]
+        rows = np.hstack([labels.to_numpy(), cells.map(text).to_numpy()]).tolist()
+        meanings = [
+            words
+            for start, words in _MEANINGS.items()
+            if any(n.startswith(start) for n in estimated)
+        ]
+        note = [*statements(self._stated, letter), *meanings, text(f"{self._runs} {notes}")]
+        subject = f"Estimates of {', '.join(map(letter, estimated))}."
+        if caption and len(estimated) == 1:
+            note.insert(0, subject)
+        return tables(
+            head,
+            rows,
+            count + (len(estimated) > 1),
+            labels.shape[1],
+            text(caption) or subject,
+            " ".join(note),
         )
+
+    @property
+    def _runs(self) -> str:
+        return f"{self._replications:,} simulated tests at each setting, from seed {self._seed}."
 
     def _report(self) -> tuple[str, pd.DataFrame, str]:
         frame = self.frame
@@ -85,7 +128,7 @@ class StudyTable(Reported):
         cells.loc[unsettled, "mse"] += "†"
         cells.loc[poor, "estimable"] += "‡"
         labels = frame[[*self._settings, *_LABELS]].replace({"method": _METHODS})
-        heading = f"{self._replications:,} simulated tests at each setting, from seed {self._seed}."
+        heading = self._runs
         if frame["parameter"].nunique() == 1:
             heading = f"Estimates of {labels.pop('parameter').iloc[0]}. {heading}"
         names = [_heading(name) if name in _LABELS else name for name in labels]
@@ -117,11 +160,3 @@ def _with_error(value: float, error: float) -> str:
         form.format(round(x, places) + 0.0, max(places, 0))
         for form, x in (("{:.{}f}", value), ("({:.{}f})", error))
     )
-
-
-def _escaped(text: str) -> str:
-    return "".join(_SIGNS.get(sign) or latex.escaped(sign) for sign in text)
-
-
-def _line(cells: Iterable[object]) -> str:
-    return " & ".join(_escaped(str(cell)) for cell in cells) + r" \\"

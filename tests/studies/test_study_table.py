@@ -62,11 +62,8 @@ def test_the_latex_holds_the_errors_and_the_share_estimated_and_escapes_labels()
     row = table.frame.set_index("parameter").loc["acceleration"]
     lines = table.only("acceleration").to_latex("Mine").splitlines()
     cells = lines[lines.index(r"\midrule") + 1].split(" & ")
-    assert (
-        cells[0] == r"50\% \& up"
-        and r"my\_n &" in lines[5]
-        and "Mine Estimates of acceleration" in lines[2]
-    )
+    assert cells[0] == r"50\% \& up" and lines[5].startswith("my n &")
+    assert lines[2] == r"\caption{Mine}" and "Estimates of acceleration." in lines[-2]
     assert float(cells[3][:-2]) == pytest.approx(100 * row["estimable"], abs=0.1)
     coverage, error = (float(x.strip("()")) for x in cells[6].split())
     assert abs(coverage - row["coverage"]) < error / 2
