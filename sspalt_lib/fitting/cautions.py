@@ -60,7 +60,15 @@ def tested_stresses(model: StressModel) -> list[Any]:
 
 def longer_life_on_test(model: StressModel, params: Parameters) -> list[str]:
     """Notice an accelerated test that, by its fit, slowed ageing down at every stress."""
-    if not (stresses := tested_stresses(model)):
+    if not isinstance(model, CumulativeExposure):
+        return []
+    # No level of a factor is harsher than another, so each stays as in use.
+    use, laws = model.laws.use, model.laws.each
+    stresses = [
+        [u if law.levels else v for law, u, v in zip(laws, use, parts_of(stress))]
+        for stress in tested_stresses(model)
+    ]
+    if not (stresses := [stress for stress in stresses if tuple(stress) != use]):
         return []
     factors = acceleration_factors(model, stresses)
     if (factors.natural(factors.values(model.space.working(params)[:, None]).T) >= 1).any():

@@ -73,10 +73,16 @@ def with_use_profile(
         raise DataError(f"{name} holds one profile, so leave its column of groups out.")
     if set(table.headings) == set(headings) and table.headings != list(headings):
         raise DataError(f"Put the columns of {name} in the order {quoted_list(headings)}.")
-    for unit, law in zip(table.units, model.laws.each):
+    for heading, unit, law in zip(table.headings, table.units, model.laws.each):
+        if law.thermal and heading not in headings and not _is_hot(heading, unit):
+            warn(f"In {name}, {quoted(heading)} was taken as the temperature, in {model.unit}.")
         if law.thermal and unit in _TEMPERATURES - {model.unit}:
             raise DataError(f"{name} is written in {unit}. Convert it to {model.unit}.")
     return replace(questions, use_profile=table.profile, use_repeat=None)
+
+
+def _is_hot(heading: str, unit: str) -> bool:
+    return unit in _TEMPERATURES or bool(re.search("temp|celsius|kelvin|fahr", heading.lower()))
 
 
 def _check_time_unit(setting: str, own: str | None, of_data: str | None) -> None:
@@ -95,11 +101,7 @@ def _check_columns(choice: ModelChoice, columns: Mapping[str, str]) -> None:
             f"The stresses are under {quoted_list(headings)}, and {use} has {len(choice.laws)}. "
             f"Give it, and {laws}, one value for each column, in the same order."
         )
-    hot = [
-        heading
-        for heading, unit in columns.items()
-        if unit in _TEMPERATURES or re.search("temp|celsius|kelvin|fahrenheit", heading.lower())
-    ]
+    hot = [heading for heading, unit in columns.items() if _is_hot(heading, unit)]
     if hot and not choice.relationship:
         warn(
             f"{quoted(hot[0])} seems to be a temperature, and was given the log-linear law. The "

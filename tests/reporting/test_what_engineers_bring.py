@@ -182,3 +182,23 @@ def test_the_next_questions(stored):
 )
 def test_a_profile_of_use_must_match_the_test(table, words):
     assert words in ask(OVENS, use_profile=table, **HEAT).shown["sspalt-error"][0]
+
+
+def test_a_profile_of_use_under_another_name_is_not_taken_in_silence():
+    reply = ask(OVENS, use_profile="start,volts\n0,10\n100,20", **HEAT)
+    assert "'volts' was taken as the temperature" in reply.shown["sspalt-warning"][0]
+
+
+def test_the_advice_to_add_a_factor_names_the_pages_own_choices():
+    content, typed, _ = CASES["a factor"]
+    (warning,) = ask(content, **HEAT).shown["sspalt-warning"]
+    assert "“stress” for 'supplier'" in warning and "“A factor: words" in warning
+    assert ask(content, **typed).shown["sspalt-warning"] == []
+
+
+def test_a_level_that_lasts_longer_is_no_absurdity():
+    content = rows(
+        "hours,status,lot", *((t, "F", "A") for t in HIGH), *((t, "F", "B") for t in LOW)
+    )
+    typed = {"model": "constant", "relationship": "factor", "use_stress": "A"}
+    assert ask(content, columns={"stress": ["lot"]}, **typed).shown["sspalt-warning"] == []

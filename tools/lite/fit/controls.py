@@ -238,7 +238,8 @@ class PageVoice(Voice):
         return f"{_shown(setting, value)} under {self.name(setting)}"
 
     def advice(self, settings: Mapping[str, Any]) -> str:
-        return " and ".join(self._step(*each) for each in settings.items())
+        *steps, last = (self._step(*each) for each in settings.items())
+        return f"{', '.join(steps)}, and {last}" if steps else last
 
     def _step(self, setting: str, value: Any) -> str:
         if setting.endswith("_columns"):
@@ -258,6 +259,8 @@ class PageVoice(Voice):
             )
         if setting in ("failed", "censored"):
             return f"tick {_shown(setting, value)} under {self.name(setting)}"
+        if isinstance(value, list | tuple) and ... in value:
+            value = ...
         if CONTROLS[setting].options:
             return f"{'set' if value is ... else 'choose'} {self.choice(setting, value)}"
         return f"{'fill in' if value is ... else 'enter'} {self.choice(setting, value)}"
@@ -269,7 +272,7 @@ def _roles(columns: Mapping[str, Any]) -> list[tuple[str, str]]:
     for role, headings in columns.items():
         words = ROLES.get(role.partition("stress_")[0] or "stress", role)
         for heading in headings if isinstance(headings, list | tuple) else [headings]:
-            column = "its column" if heading is ... else repr(heading)
+            column = "the right column" if heading is ... else repr(heading)
             found.append((f"any “{words}”", NOT_USED) if heading is None else (column, words))
     return found
 
@@ -283,13 +286,14 @@ def _reheaded(role: str, heading: Any) -> str:
 
 
 def _shown(setting: str, value: Any) -> str:
+    if isinstance(value, list | tuple):
+        between = " " if CONTROLS[setting].read is typed.numbers else " and "
+        return between.join(_shown(setting, entry) for entry in value)
     if options := CONTROLS[setting].options:
         keys = [key for key in options if key and CONTROLS[setting].read(key) == value]
         return f"“{options[keys[0]] if keys else options['constant'] if value == 'ce' else value}”"
     if isinstance(value, Mapping):
         return " ".join(f"{name}={_shown(setting, entry)}" for name, entry in value.items())
-    if isinstance(value, list | tuple):
-        return " ".join(_shown(setting, entry) for entry in value)
     if setting in ("failed", "censored"):
         return "its value" if value is ... else repr(value)
     return "…" if value is ... else str(value).removesuffix(".0")
