@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from sspalt_lib.display.papers.formulas import formula, information, scores
     from sspalt_lib.display.papers.overview import scorecard
     from sspalt_lib.display.papers.printed_against_computed import agreement
+    from sspalt_lib.display.papers.record import entries
     from sspalt_lib.display.papers.verdicts import cells, findings
     from sspalt_lib.display.widgets import Widget, widget
 else:
@@ -32,6 +33,7 @@ else:
         "papers.formulas": ("formula", "information", "scores"),
         "papers.overview": ("scorecard",),
         "papers.printed_against_computed": ("agreement",),
+        "papers.record": ("entries",),
         "papers.verdicts": ("cells", "findings"),
         "widgets": ("Widget", "widget"),
     }
@@ -57,6 +59,7 @@ __all__ = [
     "agreement",
     "as_text",
     "cells",
+    "entries",
     "equation",
     "figure",
     "findings",
