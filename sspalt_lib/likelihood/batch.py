@@ -81,8 +81,10 @@ def batch_of(model: StressModel, data: LifeData) -> Batch:
     watched = (data.count > 0) & (data.time > (0 if data.entry is None else data.entry))
     groups = list(model.schedules)
     group = _positions(data, "group", groups, watched)
-    order = np.argsort(group, kind="stable")
-    members = np.split(order, np.searchsorted(group[order], np.arange(len(groups))))[1:]
+    members = [np.flatnonzero(watched)]
+    if len(groups) > 1:
+        order = np.argsort(group, kind="stable")
+        members = np.split(order, np.searchsorted(group[order], np.arange(len(groups))))[1:]
     return [
         rows
         for name, own in zip(groups, members, strict=True)

@@ -38,6 +38,8 @@ _NEAR_A_KNOT = np.concatenate([[0], 4.0 ** np.arange(-9, 0), -(4.0 ** np.arange(
 # So many changes of stress end a panel, and the first few have narrow panels beside them. Later
 # ones leave a ripple that costs a mean its fifth digit at most.
 _MOST_CHANGES, _SHARP_CHANGES = 1024, 16
+# The logarithm of t·S, in units of the upper quartile, below which the area has stopped growing.
+_SPENT = -40.0
 # An estimated last age may move this far, in log time, from where its marks were found.
 _DRIFT = 0.01
 
@@ -93,15 +95,14 @@ def log_mean(
     """
     early, late, safe, far = marks
     exact = bounded | keeps_its_digits(lambda time: hazards(np.log(time))[0], np.exp(far))
-    end = np.where(exact, _LAST, safe)
+    end = np.where(exact, np.where(far - late - FAR < _SPENT, far, _LAST), safe)
     edges = _edges(early, late, end, knots, changes)
     offsets, weights = panels(np.diff(edges, axis=0))
     log_time = (edges[:-1, None] + offsets).reshape(-1, len(end))
     cum_hazard = hazards(log_time)[0]
-    # The logarithm of t·S, in units of the upper quartile.
     height = log_time - late - np.where(log_time < early, np.nan_to_num(cum_hazard), cum_hazard)
     # A formula may give out, but only where the area has already stopped growing.
-    spent = np.logical_or.accumulate((height < -40) & (log_time > late), axis=0)
+    spent = np.logical_or.accumulate((height < _SPENT) & (log_time > late), axis=0)
     drifted = ~exact & (log_time > end - _DRIFT)
     height = np.where(
         (spent & (log_time > far)) | (np.isnan(height) & (spent | drifted)), -np.inf, height

@@ -134,6 +134,8 @@ class Schedule:
         `stress` is one set of stress parameters, or has a column for each on the last axis of `t`.
         """
         log_factors = self.log_factors(stress)
+        if stress.ndim == 1 and not self.repeats:  # the usual case, at half the cost
+            return stretch(t, self.starts, np.exp(log_factors)), log_factors.take(self.step_of(t))
         factors, lengths = np.exp(log_factors), self._lengths.reshape(-1, *[1] * (stress.ndim - 1))
         by_the_end = np.cumsum(factors * lengths, axis=0)
         by_the_start = np.concatenate([np.zeros_like(factors[:1]), by_the_end[:-1]])
