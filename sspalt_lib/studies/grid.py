@@ -23,6 +23,7 @@ from sspalt_lib.quantities.curve import Quantiles, Reliabilities
 from sspalt_lib.quantities.quantity import Quantity
 from sspalt_lib.simulation.replication import check_units
 from sspalt_lib.studies.estimators import BayesEstimator, Estimator, by_bayes, by_likelihood, serves
+from sspalt_lib.studies.manuscript import Setting
 from sspalt_lib.studies.monte_carlo import outcomes_of, planned_samples
 from sspalt_lib.studies.samples import Samples
 from sspalt_lib.studies.study import Study
@@ -122,7 +123,8 @@ def study_table(
         cells[i] = replace(cell, samples=replace(cell.samples, chunks=chunks))
     results = in_turn(partial(_run, classical, credible, chosen), cells, n_jobs, "Settings")
     rows = [label | row for label, own in zip(labels, results, strict=True) for row in own]
-    table = StudyTable(pd.DataFrame(rows), list(options), replications, level, seed)
+    stated = list(map(_stated, labels, cells))
+    table = StudyTable(pd.DataFrame(rows), list(options), replications, level, seed, stated=stated)
     if table.frame["poor"].any():
         warn("Some posteriors are poorly sampled, and are kept: see the column `poor` of .frame.")
     return table
@@ -202,6 +204,18 @@ def _cell(samples: Samples, priors: Any, p: Any, t: Any) -> _Cell:
     quantities: list[Quantity] = [kind(model, at) for kind, at in kinds if at is not None]
     chosen_priors = () if priors is None else checked_priors(priors, model.space, free)
     return _Cell(samples, chosen_priors, quantities)
+
+
+def _stated(labels: dict[str, Any], cell: _Cell) -> Setting:
+    test = cell.samples.experiment
+    space = test.model.space
+    truth, held = space.natural(test.truth), space.natural(test.fixed_values)[test.fixed]
+    return Setting(
+        labels,
+        dict(zip(space.names, truth.tolist())),
+        dict(zip(space.select(test.fixed), held.tolist())),
+        dict(zip(space.select(~test.fixed), (prior.law for prior in cell.priors))),
+    )
 
 
 def _run(
