@@ -90,6 +90,7 @@ class Table:
             for level in range(columns.nlevels)
         ]
         head[-1][: len(names)] = names
+        head = [list(map(latex.in_words, row)) for row in head]
         labels = index.to_frame().to_numpy(dtype=object)[:, : len(names)]
         body = [[*map(_label, left), *row] for left, row in zip(labels, self._text.to_numpy())]
         layout = "l" * len(names) + "".join("l" if wordy else "r" for wordy in self._wordy)
