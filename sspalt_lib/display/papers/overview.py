@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from html import escape
 from itertools import groupby
 
+from sspalt_lib.display.look import COLOURS
 from sspalt_lib.display.papers.verdicts import PLAIN, Page, badge, link, marks, page_colour
 from sspalt_lib.papers import Finding, Verdict, load
 from sspalt_lib.papers.judge.verdicts import in_words, tally
@@ -55,10 +56,13 @@ def _tile(finding: Finding) -> str:
     sign, verdict, role = marks(finding.verdict, bool(finding.inherits), finding.immaterial)
     source = f" from {' and '.join(finding.inherits)}" if finding.inherits else ""
     words = escape(f"{finding.label}, {finding.subject}: {verdict}{source}")
+    strength, rgb = 14 if pale else 38, ",".join(map(str, bytes.fromhex(COLOURS[role][1:])))
     style = (
         "min-width:44px;box-sizing:border-box;padding:0 7px;line-height:30px;border-radius:4px;"
         "text-align:center;white-space:nowrap;text-decoration:none;color:inherit;font-size:14px;"
-        f"background:color-mix(in srgb,{page_colour(role)} {14 if pale else 38}%,transparent)"
+        # JupyterLab strips the second colour from a notebook that has not been run.
+        f"background:rgba({rgb},{strength / 100});"
+        f"background:color-mix(in srgb,{page_colour(role)} {strength}%,transparent)"
     )
     return (
         f'<a href="{link(finding)}" title="{words}" aria-label="{words}" style="{style}">'

@@ -95,7 +95,7 @@ def parts(named: Mapping[str, Evidence], note: str = "") -> Evidence:
     verdict = overall(tally([part.verdict for part in doubts.values()]))
     details = [f"{name}: {part.explanation}" for name, part in doubts.items()]
     right = len(named) - len(doubts)
-    agreeing = f"{right or 'None'} of its {len(named)} parts {'agree' if right > 1 else 'agrees'}."
+    agreeing = f"Of its {len(named)} parts, {right or 'none'} {'agree' if right > 1 else 'agrees'}."
     return _whole(verdict, sentences(agreeing, *([note] if note else details)), named)
 
 
