@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 
 from sspalt_lib.core.arrays import Floats
-from sspalt_lib.symbolic.proofs.conditions import outermost
+from sspalt_lib.symbolic.proofs.trees import outermost
 
 # Allowing 200 steps adds at most about one test in a hundred to any scan's share of roots.
 MOST_STEPS = 30
