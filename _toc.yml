@@ -37,6 +37,7 @@ parts:
       - file: book/reference/glossary
       - file: book/reference/notation
       - file: book/reference/teaching
+      - file: book/reference/slides
       - file: book/reference/api
         sections:
           - file: book/reference/api/distributions

@@ -14,7 +14,12 @@ from sspalt_lib.core.files import write_whole
 _PACKAGE = Path(__file__).parents[1]
 BOOK = _PACKAGE / "book" if (_PACKAGE / "book").is_dir() else _PACKAGE.parent / "book"
 
-_SITE_ONLY = ("practice/fit-your-data", "reference/api", "reference/contributing")
+_SITE_ONLY = (
+    "practice/fit-your-data",
+    "reference/api",
+    "reference/contributing",
+    "reference/slides",
+)
 _FOR_TEACHERS = "reference/teaching"
 _LINK = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([\w./-]+\.(?:md|ipynb))(#[^)\s]*)?\)")
 

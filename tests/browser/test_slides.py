@@ -1,14 +1,14 @@
 """Every slide at a projector's size, and the chapters' questions, from disk with no network."""
 
-import re
-
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.page_checks import broken_links
 from tools.browser import load, settle
-from tools.notebooks import ROOT, SITE
+from tools.notebooks import SITE
+from tools.slides.build import deck_names
 
-DECKS = re.findall(r"slides/([\w-]+)\.html", (ROOT / "book/reference/teaching.md").read_text())
+DECKS = deck_names()
 PROJECTOR = {"width": 1280, "height": 720}
 
 pytestmark = pytest.mark.skipif(not SITE.exists(), reason="THE SITE IS NOT BUILT: run `make book`")
@@ -60,9 +60,15 @@ def go_to(page, kind):
     return page.locator("section.present")
 
 
-def test_the_guide_lists_every_deck():
-    assert len(DECKS) >= 6
-    assert sorted(DECKS) == sorted(path.stem for path in (SITE / "slides").glob("*.html"))
+def test_the_front_page_and_the_index_lead_to_every_deck(page, site):
+    load(page, SITE / "book/intro.html")
+    for place in ("article", ".bd-sidebar-primary"):
+        assert page.locator(f"{place} a[href$='slides.html']").count()
+    page.context.set_offline(False)
+    page.goto(f"{site.address}slides/")
+    assert page.locator("li a").count() == len(DECKS) >= 6
+    page.get_by_role("link", name="Censoring").click()
+    page.wait_for_function("Reveal.isReady()")
 
 
 @pytest.mark.parametrize("name", DECKS)
@@ -91,6 +97,33 @@ def test_a_lecturer_moves_a_slider_goes_on_and_opens_the_notes(page):
     with page.expect_popup() as speaker:
         page.keyboard.press("s")
     speaker.value.locator(".speaker-controls-notes", has_text="cooling fans").wait_for()
+
+
+@pytest.mark.parametrize("key", ["PageDown", "Space", "Escape"])
+def test_the_deck_keeps_its_keys_after_a_slider_is_moved_by_keyboard(page, key):
+    open_deck(page, "lifetimes")
+    slider = go_to(page, ".slide-widget").locator("[type=range]").first
+    start, state = int(slider.input_value()), page.evaluate("Reveal.getState()")
+    slider.press("ArrowRight")
+    assert page.evaluate("Reveal.getState()") == state
+    page.keyboard.press(key)
+    assert page.evaluate("Reveal.getState()") != state
+    assert page.locator("[type=range]").first.input_value() == str(start + 1)
+
+
+def test_the_audience_sees_a_slider_moved_in_the_speakers_window(page, site):
+    page.context.set_offline(False)
+    page.goto(f"{site.address}slides/lifetimes.html")
+    page.wait_for_function("Reveal.isReady()")
+    readout = go_to(page, ".slide-widget").locator(".sspalt-readout")
+    before = readout.inner_text()
+    with page.expect_popup() as speaker:
+        page.keyboard.press("s")
+    theirs = speaker.value.frame_locator("#current-slide iframe").locator("section.present")
+    theirs.locator("[type=range]").first.press("End")
+    expect(readout).not_to_have_text(before)
+    page.locator("section.present [type=range]").first.press("Home")
+    expect(theirs.locator(".sspalt-readout")).to_have_text(readout.inner_text())
 
 
 def test_a_question_is_answered_on_the_chapters_page(page):

@@ -8,23 +8,24 @@ from html import escape
 from importlib.util import find_spec
 from pathlib import Path
 from string import Template
-from urllib.parse import unquote
 
 import nbformat
-from docutils.nodes import make_id
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 from sphinx.application import Sphinx
 
+from tools.notebooks import ROOT
 from tools.site.execution import insert_outputs
-from tools.slides import lectures, outline
+from tools.slides.deck import FOLDER, Deck, Slide, read
 
 STATIC = Path(__file__).with_name("static")
 _REVEAL_FILES = ("LICENSE", "dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js")
-_LINK = re.compile(r"\]\((?:([\w./-]+)\.(?:ipynb|md)|(?=#))(#[^)\s]*)?\)")
+PAGE = "book/reference/slides"
+_LINK = re.compile(r"\[([^]]+)\]\((?:[\w./-]+\.(?:ipynb|md)|(?=#))[^)]*\)")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -33,21 +34,29 @@ def setup(app: Sphinx) -> dict[str, bool]:
 
 
 def write(app: Sphinx, error: Exception | None) -> None:
-    if error or app.builder.format != "html" or lectures.GUIDE not in app.env.found_docs:
+    if error or app.builder.format != "html" or PAGE not in app.env.found_docs:
         return
+    # A paper's chapter sorts after the record of its checks, and so takes their common name.
+    notebooks = (page for page in app.env.found_docs if Path(app.srcdir, f"{page}.ipynb").exists())
+    pages = {posixpath.basename(page): page for page in sorted(notebooks)}
 
     @cache
-    def slides_of(chapter: str) -> list[outline.Slide]:
-        notebook = nbformat.read(app.env.doc2path(chapter), as_version=4)
-        insert_outputs(app, chapter, notebook)
-        return outline.slides_of(notebook)
+    def chapter_named(name: str) -> NotebookNode:
+        notebook = nbformat.read(app.env.doc2path(pages[name]), as_version=4)
+        insert_outputs(app, pages[name], notebook)
+        return notebook
 
-    guide = Path(app.env.doc2path(lectures.GUIDE)).read_text("utf-8")
-    write_decks(lectures.decks(guide, slides_of), Path(app.outdir))
+    texts = {name: (FOLDER / f"{name}.md").read_text("utf-8") for name in deck_names()}
+    decks = {name: read(text, chapter_named) for name, text in texts.items()}
+    write_decks(decks, pages, Path(app.outdir, "slides"))
 
 
-def write_decks(decks: list[lectures.Deck], site: Path) -> None:
-    folder = site / "slides"
+def deck_names() -> list[str]:
+    """The decks, in the order in which the book's page lists them."""
+    return re.findall(r"slides/([\w-]+)\.html", (ROOT / f"{PAGE}.md").read_text("utf-8"))
+
+
+def write_decks(decks: dict[str, Deck], pages: dict[str, str], folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(STATIC, folder / "static", ignore=shutil.ignore_patterns("*.html"))
     package = find_spec("sphinx_revealjs")
@@ -56,17 +65,23 @@ def write_decks(decks: list[lectures.Deck], site: Path) -> None:
     for name in _REVEAL_FILES:
         source = Path(package.origin).parent / "_static/revealjs" / name
         shutil.copy(source, folder / "static/revealjs")
-    template = Template((STATIC / "deck.html").read_text("utf-8"))
-    for deck in decks:
-        slides = "\n".join(_section(chapter, slide) for chapter, slide in deck.slides)
-        page = template.substitute(title=escape(deck.title), slides=slides)
-        (folder / f"{deck.name}.html").write_text(page, "utf-8")
+
+    def fill(name: str, template: str, **values: str) -> None:
+        page = Template((STATIC / template).read_text("utf-8")).substitute(values)
+        (folder / name).write_text(page, "utf-8")
+
+    links = ""
+    for name, deck in decks.items():
+        title = escape(deck.slides[0].title)
+        slides = (_section(slide, pages.get(name, "book/intro")) for slide in deck.slides)
+        fill(f"{name}.html", "deck.html", title=title, slides="\n".join(slides))
+        links += f'<li><a href="{name}.html">{title}</a> ({len(deck.slides)} slides)</li>\n'
+    fill("index.html", "index.html", decks=links, guide=f"../{PAGE}.html")
 
 
-def _section(chapter: str, slide: outline.Slide) -> str:
+def _section(slide: Slide, chapter: str) -> str:
     heading = "h1" if slide.kind == "opening" else "h2"
-    words = _html(chapter, slide.text)
-    shown = re.sub(r'(<a [^>]*href=")#', rf"\1../{chapter}.html#", slide.shown)
+    words = _html(slide.before)
     if slide.kind == "opening":
         words += (
             f'<p class="keys">From <a href="../{chapter}.html">Step-Stress Life Testing</a>. '
@@ -75,19 +90,14 @@ def _section(chapter: str, slide: outline.Slide) -> str:
     return (
         f'<section class="slide-{slide.kind}">'
         f"<{heading}>{_markdown().renderInline(slide.title)}</{heading}>"
-        f'<div class="body"><div class="words">{words}</div>{shown}'
-        f"{_html(chapter, [slide.comment])}</div>"
-        f'<aside class="notes">{_html(chapter, slide.notes)}</aside></section>'
+        f'<div class="body"><div class="words">{words}</div>{slide.shown}{_html(slide.after)}</div>'
+        f'<aside class="notes">{_html(slide.notes)}</aside></section>'
     )
 
 
-def _html(chapter: str, blocks: list[str]) -> str:
-    def to_site(link: re.Match[str]) -> str:
-        page = posixpath.join(posixpath.dirname(chapter), link[1]) if link[1] else chapter
-        anchor = f"#{make_id(unquote(link[2]))}" if link[2] else ""
-        return f"](../{posixpath.normpath(page)}.html{anchor})"
-
-    return _markdown().render(_LINK.sub(to_site, "\n\n".join(blocks)))
+def _html(text: str) -> str:
+    # A chapter's question may link to its neighbours, which a slide has no use for.
+    return _markdown().render(_LINK.sub(r"\1", text))
 
 
 @cache

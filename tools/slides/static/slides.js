@@ -50,5 +50,42 @@ document.addEventListener("input", () => requestAnimationFrame(fit));
 document.addEventListener("pointerup", (event) => {
   if (event.target.closest(".sspalt-controls, summary")) setTimeout(() => document.activeElement.blur());
 });
+// A control that is worked by keyboard keeps the keys that it needs, and the deck gets the rest.
+addEventListener("keydown", ({ target, key }) => {
+  const needs = target.matches(".sspalt-controls *") ? /^(Arrow|Home|End)/ : /^(Enter| )$/;
+  if (target.matches(".sspalt-controls *, summary") && !needs.test(key) && !/^(Tab|Shift)$/.test(key)) target.blur();
+}, true);
+
+// The speaker's window shows the deck in frames of its own. What is done in one is done in all.
+const controls = [...document.querySelectorAll(".sspalt-controls input, details")];
+const audience = window !== parent && parent.opener;
+const copies = new Set(audience ? [audience] : []);
+const stateOf = (control) => control.open ?? (control.type === "range" ? control.value : control.checked);
+function share(control, except) {
+  const message = { namespace: "sspalt", place: controls.indexOf(control), state: control && stateOf(control) };
+  for (const copy of copies) if (copy !== except) copy.postMessage(JSON.stringify(message), "*");
+}
+const moved = new Set();
+document.addEventListener("input", ({ target, isTrusted }) => (moved.add(target), isTrusted && share(target)));
+document.addEventListener("click", ({ target }) => {
+  const choices = target.closest("summary")?.closest("section").querySelectorAll("details") ?? [];
+  setTimeout(() => choices.forEach((choice) => share(choice)));
+});
+addEventListener("message", ({ data, source }) => {
+  if (!`${data}`.startsWith('{"namespace":"sspalt"') || (source !== audience && source?.parent.opener !== window)) return;
+  const { place, state } = JSON.parse(data);
+  const control = controls[place];
+  if (!control) {
+    copies.add(source);
+    return moved.forEach((each) => share(each));
+  }
+  if (control.matches("details")) control.open = state;
+  else if (control.type === "range") control.value = state;
+  else control.checked = state;
+  if (!control.matches("details")) control.dispatchEvent(new Event("input", { bubbles: true }));
+  share(control, source);
+});
+if (audience) share(null); // to be known there
+
 for (const widget of document.querySelectorAll(".sspalt-widget")) widget.dataset.preventSwipe = "";
 for (const link of document.querySelectorAll(".slides a")) link.target = "_blank";
