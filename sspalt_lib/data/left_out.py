@@ -16,7 +16,7 @@ class Covariate:
     name: str
     # Each row's place among the `levels`; -1 for an empty cell.
     codes: Integers
-    levels: Sequence[str]
+    levels: Sequence[str | float]
     # The numbers, with NaN for an empty cell; None for a column of words.
     values: Floats | None = None
     # What its heading or its cells suggest: "stress", "time", "date", "label" or nothing.

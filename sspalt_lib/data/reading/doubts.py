@@ -246,14 +246,13 @@ def _may_count(other: Spare, found: dict[str, Column], record: Record) -> bool:
     if hinted or len(values) < _FEW:
         return True
     # A table of counts lists no row twice. Its failures come singly, or share a few times.
-    distinct = len(set(zip(*(column.cells for column in found.values()))))
     ones, at = np.mean(values[failed] <= 1) if failed.any() else 1, np.unique(record.time)
     coarse = 2 * len(at) < len(values) or np.ptp(at) < len(at) * np.diff(at).min(initial=np.inf)
     heavy = ones > 0.3 and values[~failed].max(initial=0) > 2 * values[failed].max(initial=0)
     shared = coarse or not np.isnan(record.after).all()
-    return bool(heavy) or bool(
-        distinct > 0.9 * len(values) and (shared or ones > 0.85 or _skewed(values))
-    )
+    if heavy or not (shared or ones > 0.85 or _skewed(values)):
+        return bool(heavy)
+    return len(set(zip(*(column.cells for column in found.values())))) > 0.9 * len(values)
 
 
 def _skewed(counts: Floats) -> bool:

@@ -12,7 +12,7 @@ from sspalt_lib.core.arrays import Floats, Integers
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.data.left_out import Covariate
 from sspalt_lib.data.reading import numbers, times, vocabulary
-from sspalt_lib.data.reading.roles import causes, stresses
+from sspalt_lib.data.reading.roles import stresses
 from sspalt_lib.data.reading.roles.status import KNOWN, Fate, spellings
 from sspalt_lib.data.reading.table import Column, as_text, is_blank
 
@@ -43,17 +43,16 @@ class Spare:
 
     @cached_property
     def levels(self) -> int:
-        return len(self.column.distinct())
+        return len(self.column.distinct() if self.values is None else pd.unique(self.values))
 
     @cached_property
     def codes(self) -> Integers:
         """Each row's level, numbered from 0 in order of appearance; -1 for an empty cell."""
         if self.values is not None:
             return pd.factorize(self.values)[0]
-        if self.levels == len(self.column.cells):
-            return np.arange(self.levels)
-        blank = np.array(self.column.converted(is_blank))
-        return pd.factorize(np.where(blank, np.array(None), causes.names(self.column)))[0]
+        codes, cells = pd.factorize(np.array(self.column.cells, dtype=object))
+        words = [None if is_blank(cell) else as_text(cell).casefold() for cell in cells]
+        return pd.factorize(np.array(words, dtype=object))[0][codes]
 
     @cached_property
     def is_whole(self) -> bool:
@@ -119,9 +118,9 @@ class Spare:
     def covariate(self, rows: Integers) -> Covariate:
         """Return the column as the checks after a fit need it, for these rows."""
         codes, first = np.unique(self.codes, return_index=True)
-        levels = [as_text(self.column.cells[i]) for i in first[codes >= 0]]
+        levels = [self.column.cells[i] for i in first[codes >= 0].tolist()]
         hints = {
-            "date": bool(levels and numbers.DATE.match(levels[0])),
+            "date": bool(levels and numbers.DATE.match(as_text(levels[0]))),
             "stress": self.says(vocabulary.HINT_OF_STRESS),
             "time": self.says(vocabulary.HINT_OF_TIME) or self.says(vocabulary.HINT_OF_ENTRY),
             "label": self.says(vocabulary.NAMES_A_SET) or self.says(vocabulary.IS_A_UNIT),

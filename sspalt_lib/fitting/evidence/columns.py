@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats, Integers
 from sspalt_lib.core.wording import advice, by_place, chosen, named
 from sspalt_lib.data.left_out import Covariate, LeftOut
@@ -178,7 +179,7 @@ class _Search:
     def warning(self, trial: Trial, finding: Finding, alike: list[str]) -> str:
         column, shifts = trial.column, finding.shifts
         longest, shortest = (
-            "nothing" if code < 0 else repr(column.levels[code][:40])
+            "nothing" if code < 0 else repr(checks.label(column.levels[code])[:40])
             for code in column.codes[[shifts.argmax(), shifts.argmin()]]
         )
         what = f"Column {column.name!r} was left out, but it explains"

@@ -13,11 +13,10 @@ from sspalt_lib.core.arrays import Booleans, Floats, Integers
 from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.likelihood.pieces import cum_hazards_of
-from sspalt_lib.models.mechanisms import Derivatives
 
 _MOST_STEPS = 40
 # A score statistic that is fewer standard deviations above its mean is not worth a fit.
-_PROMISING = 1.5
+_PROMISING = 2
 
 
 class Spans(NamedTuple):
@@ -26,6 +25,17 @@ class Spans(NamedTuple):
     rows: Integers
     start: Floats
     end: Floats
+
+
+class Terms(NamedTuple):
+    """Each row's log-likelihood, with its first and second derivatives in k and in x·b."""
+
+    value: Floats
+    by_k: Floats
+    by_shift: Floats
+    by_kk: Floats
+    by_both: Floats
+    by_shifts: Floats
 
 
 class Finding(NamedTuple):
@@ -68,7 +78,7 @@ class Regression:
         self.residuals, self.weights = residuals, weights
         self.known = _independent(np.column_stack([np.ones(len(known)), known]), None)
         self.failures = float(weights[residuals.failed].sum())
-        self.theta, self.value = self._maximum(self.known, np.eye(self.known.shape[1] + 1)[0])
+        self.theta, self.terms = self._maximum(self.known, np.eye(self.known.shape[1] + 1)[0])
 
     def test(self, covariate: Floats) -> Finding | None:
         """Test some more columns together; None if they plainly explain nothing."""
@@ -76,47 +86,51 @@ class Regression:
         size, spare = added.shape[1], self.failures - self.known.shape[1] - added.shape[1]
         if not size or spare < 2:
             return None
-        design, start = np.hstack([self.known, added]), np.append(self.theta, np.zeros(size))
-        _, gradient, hessian = self._at(design, start)[0]
-        if gradient @ _ascent(gradient, hessian) < size + _PROMISING * np.sqrt(2 * size):
+        design = np.hstack([self.known, added])
+        if self._step(design, self.terms)[1] < size + _PROMISING * np.sqrt(2 * size):
             return None
-        theta, value = self._maximum(design, start)
+        theta, terms = self._maximum(design, np.append(self.theta, np.zeros(size)))
         # Lives more scattered than the law allows would make every column seem to matter.
-        fitted, scores = self._at(design, theta)
-        spread = max(1.0, float(self.weights @ scores**2) / self._information(fitted, design))
+        spread = self.weights @ terms.by_shift**2 / abs(self.weights @ terms.by_shifts)
+        gain = self.weights @ (terms.value - self.terms.value) / np.fmax(spread, 1)
         from scipy.special import betainc
 
         # As in normal regression, where this turns the likelihood ratio into the exact F test.
-        unexplained = np.exp(-2 * max(value - self.value, 0) / spread / self.failures)
+        unexplained = np.exp(-2 * max(gain, 0) / self.failures)
         shifts = -covariate @ np.linalg.lstsq(added.T @ covariate, len(added) * theta[-size:])[0]
         return Finding(float(betainc(spare / 2, size / 2, unexplained)), shifts / theta[0])
 
-    @staticmethod
-    def _information(fitted: Derivatives, design: Floats) -> float:
-        """Return the information on an intercept."""
-        intercept = np.append(0, design.mean(axis=0))
-        return abs(float(intercept @ fitted.hessian @ intercept))
-
-    def _maximum(self, design: Floats, theta: Floats) -> tuple[Floats, float]:
-        here = self._at(design, theta)[0]
+    def _maximum(self, design: Floats, theta: Floats) -> tuple[Floats, Terms]:
+        here = self._terms(design, theta)
         for _ in range(_MOST_STEPS):
-            step = _ascent(here.gradient, here.hessian)
-            if not step @ here.gradient > 1e-4:
-                break
-            for length in 0.5 ** np.arange(20):
-                if (there := self._at(design, theta + length * step)[0]).value > here.value:
+            step, promise = self._step(design, here)
+            for length in 0.5 ** np.arange(20) if promise > 1e-4 else ():
+                there = self._terms(design, theta + length * step)
+                if self.weights @ there.value > self.weights @ here.value:
                     theta, here = theta + length * step, there
                     break
             else:
                 break
-        return theta, float(here.value)
+        return theta, here
 
-    def _at(self, design: Floats, theta: Floats) -> tuple[Derivatives, Floats]:
-        """Return the log-likelihood at (k, b), and each row's score for the intercept."""
-        residuals, weights, k = self.residuals, self.weights, theta[0]
+    def _step(self, design: Floats, terms: Terms) -> tuple[Floats, float]:
+        """Return Newton's step, made to go uphill, and the score statistic."""
+        weights = self.weights
+        mixed = (weights * terms.by_both) @ design
+        inner = design.T @ (design * (weights * terms.by_shifts)[:, None])
+        hessian = np.block([[weights @ terms.by_kk, mixed], [mixed[:, None], inner]])
+        gradient = np.append(weights @ terms.by_k, (weights * terms.by_shift) @ design)
+        if not np.isfinite(hessian).all():
+            return gradient, 0.0
+        curvatures, axes = np.linalg.eigh(hessian)
+        step = axes @ (gradient @ axes / np.fmax(abs(curvatures), 1e-10 * abs(curvatures).max()))
+        return step, float(step @ gradient)
+
+    def _terms(self, design: Floats, theta: Floats) -> Terms:
+        residuals, k = self.residuals, theta[0]
         shift, exact = design @ theta[1:], residuals.exact
-        # Each row's log-likelihood depends on k and its own shift: these are its derivatives.
-        value, by_k, by_shift, by_kk, by_both, by_shifts = terms = np.zeros((6, len(design)))
+        terms = np.zeros((len(Terms._fields), len(design)))
+        value, by_k, by_shift, by_kk = terms[:4]
         value[exact] = np.log(k) + k * residuals.end[exact] + shift[exact]
         by_k[exact], by_shift[exact], by_kk[exact] = 1 / k + residuals.end[exact], 1, -1 / k**2
         for sign, (rows, start, end) in [(0, residuals.survived), *residuals.failing]:
@@ -136,19 +150,7 @@ class Regression:
                 (first + second * rise) * slope,
                 (first + second * rise) * rise,
             ]
-        mixed = (weights * by_both) @ design
-        inner = design.T @ (design * (weights * by_shifts)[:, None])
-        hessian = np.block([[weights @ by_kk, mixed], [mixed[:, None], inner]])
-        gradient = np.append(weights @ by_k, (weights * by_shift) @ design)
-        return Derivatives(weights @ value, gradient, hessian), by_shift
-
-
-def _ascent(gradient: Floats, hessian: Floats) -> Floats:
-    """Return Newton's step, made to go uphill, and along no direction that is flat."""
-    if not np.isfinite(hessian).all():
-        return np.zeros_like(gradient)
-    curvatures, axes = np.linalg.eigh(hessian)
-    return axes @ (gradient @ axes / np.maximum(abs(curvatures), 1e-10 * abs(curvatures).max()))
+        return Terms(*terms)
 
 
 def _independent(columns: Floats, known: Floats | None) -> Floats:
