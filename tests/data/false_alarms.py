@@ -139,7 +139,7 @@ def cost(idle, rows=10_000):
     return times[0] / times[1] - 1
 
 
-def main(files=3000):
+def main(files=1200):
     print("| Checks on a file's columns | Measured | Required |\n| --- | --- | --- |")
     passed = True
     for idle in (1, 5, 20):

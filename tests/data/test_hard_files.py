@@ -176,6 +176,12 @@ def test_a_column_that_matters_is_named_whatever_its_heading(heading):
 @pytest.mark.parametrize(
     ("text", "options", "profiles", "said"),
     [
+        (
+            failures("time,status,id", (L + H, "x"), ([sum(L + H)], "All")),
+            "",
+            None,
+            "Row 12.*a total",
+        ),
         (CYCLED, POWER, CYCLE, "ends at 200, but 8 of the units outlast it"),
         (LIMITED.format("Truntime"), "", None, "'Truntime'.*would be 89.1. and not 287.6"),
         (LIMITED.format("Qzx"), "", None, "'Qzx'.*before which no failure could be recorded"),
@@ -233,6 +239,7 @@ def test_start_stop_rows_are_counted_as_units():
 @pytest.mark.parametrize(
     ("text", "options", "said"),
     [
+        (NUMBERED.format("Temp").replace(",85", ",8S5", 1), ARRHENIUS, "row 2, column 'Temp'"),
         (NUMBERED.format("Ofen"), ARRHENIUS, "'Ofen', 'Group' could each be the stress"),
         (failures("hours,status,TempF", (L, 185), (H, 257)), ARRHENIUS, "--unit F"),
         (

@@ -53,6 +53,7 @@ def test_a_bad_stress(cell, message):
         "start,stress|0,2|10,3|25,4",
         "Time (h),Volts|0,2|10,3|25,4",
         "Step;Start time;End time;V|1;0;10;2|2;10;25;3|3;25;;4",
+        "start,volts,by|0,2,Ann|10,3,Ann|25,4,Ann",
         "start,T (K)|0,2|10,3|25,4",
         "until\tT|10\t2|25\t3|inf\t4",
         "Duration (h),kV|10,2 kV|15,3 kV|5,4 kV",

@@ -14,6 +14,7 @@ from sspalt_lib.data.reading import doubts, numbers, times, vocabulary
 from sspalt_lib.data.reading.advice import option, options
 from sspalt_lib.data.reading.headings import Choices, assign_roles, end_word, keyword, located
 from sspalt_lib.data.reading.roles import causes, counts, ends, entries, status, stresses
+from sspalt_lib.data.reading.roles.stress_choice import look_like_steps, stress_among
 from sspalt_lib.data.reading.roles.units import Units
 from sspalt_lib.data.reading.spare import Spare
 from sspalt_lib.data.reading.table import Table, is_blank, quoted
@@ -75,6 +76,9 @@ class Interpreter:
         record = self._record(written, mark, spare)
         if "status" in found and self.stated.given and self.stated.failed is None:
             self.doubts += doubts.look_left_censored(found["status"], record)
+        if len(record.time) > 6 and np.isclose(2 * record.time[-1], record.time.sum(), 1e-9, 0):
+            last = self.table.rows[-1].label
+            self.doubts.append(f"Row {last} was taken as a unit. If it is a total, delete it.")
         fields = self._fields(record, written, mark)
         index = fields.pop("row")
         try:
@@ -117,7 +121,7 @@ class Interpreter:
             # A group that the user has named, and that is no mere numbering, has no rival.
             sure = group and "group" in self.choices and not group.is_numbering
             spare = [] if sure or "stress" in self.choices else self._spare()
-            best, doubt = doubts.stress_among(spare, group, self.known.stresses)
+            best, doubt = stress_among(spare, group, self.known.stresses)
             self.table.check([best.column.position])
             found |= {} if best is group else {"stress": best.column}
             self.doubts += [doubt] if doubt else []
@@ -142,7 +146,7 @@ class Interpreter:
             fields["group"], profiles = stresses.groups(levels, own)
             data = rows = LifeData(**fields)
             data.profiles = profiles
-            self.doubts += doubts.look_like_steps(levels, rows, own)
+            self.doubts += look_like_steps(levels, rows, own)
         else:
             data = rows
         if "stress" in found and own is not None and not (own == rows.group).all():

@@ -5,17 +5,15 @@ from collections.abc import Sequence
 from itertools import permutations
 
 import numpy as np
-import pandas as pd
 
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.core.wording import advice, by_place, named
+from sspalt_lib.core.wording import advice
 from sspalt_lib.data.left_out import rises_with
-from sspalt_lib.data.life_data import Labels, LifeData
+from sspalt_lib.data.life_data import LifeData
 from sspalt_lib.data.reading import vocabulary
 from sspalt_lib.data.reading.advice import listing, option, options
 from sspalt_lib.data.reading.headings import Choices, end_word, keyword, unit_in, which
-from sspalt_lib.data.reading.roles import stresses
 from sspalt_lib.data.reading.roles.ends import Record
 from sspalt_lib.data.reading.roles.status import KNOWN, Fate, code, spellings
 from sspalt_lib.data.reading.spare import ANY_HINT, Spare
@@ -44,48 +42,6 @@ def check_time(column: Column, spare: Sequence[Spare]) -> None:
     ]
     if rivals:
         raise DataError(which("time", [column.name, *rivals]))
-
-
-def stress_among(spare: Sequence[Spare], group: Spare | None, wanted: int) -> tuple[Spare, str]:
-    """Return the one column that can be the stress, which may be the group, and any doubt."""
-    numeric = [other for other in spare if other.values is not None]
-    hinted = [other for other in numeric if other.says(vocabulary.HINT_OF_STRESS)]
-    # Columns 1, 2, 3 are lots or rigs, unless the groups are no better.
-    rivals = [o for o in numeric if o.has_set_points and (o in hinted or not o.is_numbering)]
-    if group and group.values is not None and wanted == 1:
-        rivals += [
-            o for o in numeric if o not in rivals and o.has_set_points and group.is_numbering
-        ]
-        rivals = [other for other in rivals if not _is_copy(other.values, group.values)]
-        if not (rivals or (hinted and group.is_numbering)):
-            return group, ""
-        if not group.is_numbering or len(hinted) != 1:
-            raise DataError(which("stress", [o.column.name for o in (*rivals, group)]))
-    if len(hinted) == wanted == 1 and (hinted[0].levels > 1 or not rivals):
-        (best,) = hinted
-        # No fit can tell apart two columns that part the units in the same way.
-        twins = [o for o in rivals if (o.codes == best.codes).all() and o is not best]
-        names = [o.column.name for o in twins if not _is_copy(o.values, best.values)]
-        taken = f"{quoted(best.column.name)} was taken as the stress. "
-        return best, taken + which("stress", [best.column.name, *names]) if names else ""
-    names = [other.column.name for other in dict.fromkeys([*hinted, *rivals])]
-    if len(names) > wanted == 1:
-        raise DataError(which("stress", names))
-    guess = names if len(names) == wanted else [...] * wanted
-    worded = group and f", and the group {quoted(group.column.cells[0])} is not plainly a number"
-    raise DataError(
-        f"A law of stress needs {named('stresses')}, {named('profiles')} or a column for each "
-        f"stress{worded if wanted == 1 and worded else ''}. Name the columns, in the order of "
-        f"their laws: {option('stress', guess if wanted > 1 else guess[0])}."
-    )
-
-
-def _is_copy(values: Floats | None, of: Floats | None) -> bool:
-    """Tell whether two columns hold the same quantity, in the same unit or a usual other."""
-    assert values is not None and of is not None
-    scales = [(1, 0), (1, 273.15), (1.8, 32), (100, 0), (1000, 0)]
-    pairs = [(values, of), (of, values)]
-    return any(np.allclose(a, b * k + c, 2e-3, 0) for a, b in pairs for k, c in scales)
 
 
 def check_all_failed(spare: Sequence[Spare]) -> None:
@@ -173,25 +129,6 @@ def look_inspected(found: dict[str, Column], rows: LifeData) -> list[str]:
         "inspected again and again, add a column `last inspected` with the time of the inspection "
         f"before, or 0 for the first. If the times are exact, say so: {option('after', None)}."
     ]
-
-
-def look_like_steps(
-    levels: Sequence[stresses.Level], rows: LifeData, own: Labels | None
-) -> list[str]:
-    """Notice a stress that only rises with time, in the file or in each of its own groups."""
-    if any(isinstance(part, str) for part in levels[0]):
-        return []
-    stress = stresses.codes(levels)
-    for group in [0 * stress] + ([] if own is None else [pd.factorize(own)[0]]):
-        varies = len(set(zip(group, stress))) > len(set(group))
-        if rows.failed.sum() > 3 and varies and rises_with(stress.astype(float), rows.time, group):
-            schedule = by_place("a StepProfile", named("profiles"))
-            return [
-                "Each unit was taken to be held at its own stress throughout, but the stress only "
-                "rises with time. If the column shows the step that a unit had reached, leave it "
-                f"out and give the steps with {schedule}."
-            ]
-    return []
 
 
 def about(

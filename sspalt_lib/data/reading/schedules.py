@@ -97,6 +97,8 @@ def read_schedules(
     table = table_of(source, None, encoding, sheet, heading_row)
     found = _roles(table, {} if columns is None else columns)
     kinds = [stresses.unwrap(found.pop(role)) for role in [*found] if "stress" in role]
+    # A word that never changes is a note.
+    kinds = [kind for kind in kinds if not kind.in_words or len(kind.column.distinct()) > 1]
     if not kinds:
         raise DataError(
             f"No column of stresses was found under {quoted_list(table.headings)}. A `start`, an "
