@@ -23,10 +23,20 @@ class Finding:
 
     Attributes
     ----------
-    paper, label, subject
-        Which paper, which item ("Table 2"), and what that item is.
+    paper
+        The paper's name, such as "pandey".
+    label
+        The item, such as "Table 2".
+    subject
+        What that item is, in a few words.
     section
         The topic under which it is grouped with others, if any.
+    evidence
+        What the check found, from which the other members are read.
+
+    See Also
+    --------
+    Paper : Gives a finding by its label.
 
     Examples
     --------
@@ -131,12 +141,24 @@ class Paper:
 
     Attributes
     ----------
-    name, authors, title, topic
-        Its key in `ss.papers.NAMES`, a short citation, its title, and its model in a few words.
+    name
+        Its key in `ss.papers.NAMES`.
+    authors
+        A short citation.
+    title
+        Its title.
+    topic
+        Its model, in a few words.
     inventory
         The labels of all that the paper numbers, listed from the paper and not from the checks.
+    checks
+        The work that judges each item.
     tables
         For each table's label, a function that reads it as text.
+
+    See Also
+    --------
+    load : Get one of the book's papers.
 
     Examples
     --------
@@ -167,7 +189,7 @@ class Paper:
         return Finding(self.name, label, check.subject, check.section, check.work())
 
     def findings(self, kind: str | None = None) -> list[Finding]:
-        """Return every finding, or those of one kind, such as "table"."""
+        """Return every finding, or those of one `kind`, such as "table"."""
         kinds = KINDS if kind is None else [one_of("kind", kind, KINDS)]
         return [self[label] for label in self.labels if _kind(label) in kinds]
 

@@ -11,6 +11,20 @@ NAMES = ("pandey", "alam", "shahab", "lone", "hassan")
 def load(name: str) -> Paper:
     """Return one of the papers in `NAMES`. Nothing is computed until a finding is asked for.
 
+    Parameters
+    ----------
+    name
+        One of `NAMES`.
+
+    Returns
+    -------
+    Paper
+        Its findings and its printed tables.
+
+    See Also
+    --------
+    reproduce : Every finding of several papers.
+
     Examples
     --------
     >>> ss.papers.load("pandey").authors

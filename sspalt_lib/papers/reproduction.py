@@ -11,8 +11,21 @@ from sspalt_lib.studies.workers import in_turn
 def reproduce(*names: str, n_jobs: int = 1) -> list[Finding]:
     """Recompute the papers named, or all of them, and return every finding.
 
-    A paper takes some tens of seconds. `n_jobs` papers run at once (-1 for one per core); the
-    findings do not depend on it.
+    Parameters
+    ----------
+    *names
+        Some of `NAMES`. Each takes some tens of seconds.
+    n_jobs
+        How many papers run at once, or -1 for one per core. The findings do not depend on it.
+
+    Returns
+    -------
+    list of Finding
+        Paper by paper, in the order asked.
+
+    See Also
+    --------
+    load : One paper, computed only as far as it is asked.
 
     Examples
     --------

@@ -19,6 +19,15 @@ def scorecard(items: Iterable[Finding]) -> Page:
     items
         Such as ``ss.papers.reproduce()``.
 
+    Returns
+    -------
+    Page
+        The tiles, which a notebook displays. A terminal gets a tally.
+
+    See Also
+    --------
+    entries : The findings in full.
+
     Examples
     --------
     >>> paper = ss.papers.load("pandey")

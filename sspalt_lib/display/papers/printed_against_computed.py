@@ -28,6 +28,10 @@ def agreement(ax: Axes, finding: Finding, *quantities: str, log: bool = False) -
     log
         Use logarithmic axes.
 
+    See Also
+    --------
+    cells : The same cells as a table.
+
     Examples
     --------
     >>> from matplotlib.figure import Figure

@@ -25,7 +25,7 @@ def entries(items: Iterable[Finding], names: Mapping[str, str] | None = None) ->
     items
         Such as ``paper.findings("table")``.
     names
-        Headings for the settings and columns of tables, as for `cells`.
+        The headings of tables' settings and columns, where their own names will not do.
 
     See Also
     --------

@@ -44,6 +44,16 @@ def findings(items: Iterable[Finding], *, fold: str = "", in_chapter: bool = Tru
     in_chapter
         Has no effect: the links work from every page of the book.
 
+    Returns
+    -------
+    Page
+        The list, which a notebook displays.
+
+    See Also
+    --------
+    entries : The findings in full.
+    scorecard : A tile for each.
+
     Examples
     --------
     >>> findings([ss.papers.load("pandey")["Table 2"]])
@@ -64,7 +74,21 @@ def findings(items: Iterable[Finding], *, fold: str = "", in_chapter: bool = Tru
 def cells(finding: Finding, names: Mapping[str, str] | None = None) -> Page:
     """Fold away a whole table: each printed number, ours beneath it, and the cell's verdict.
 
-    `names` gives the headings of settings and columns, where their own names will not do.
+    Parameters
+    ----------
+    finding
+        A table, such as ``paper["Table 2"]``.
+    names
+        The headings of settings and columns, where their own names will not do.
+
+    Returns
+    -------
+    Page
+        The folded table, which a notebook displays.
+
+    See Also
+    --------
+    agreement : The same cells as a picture.
 
     Examples
     --------

@@ -10,6 +10,10 @@ from typing import Any
 class Verdict(StrEnum):
     """What became of a printed equation, table, figure or conclusion when it was recomputed.
 
+    See Also
+    --------
+    Finding : A verdict with its subject and its reasons.
+
     Examples
     --------
     >>> print(ss.papers.Verdict("impossible").meaning)
