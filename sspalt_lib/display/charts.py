@@ -61,7 +61,19 @@ class Chart:
 
 
 def figure(alt: str, **layout: Any) -> Callable[[Draw], Draw]:
-    """Show what the decorated function draws, as a :class:`Chart` with these settings.
+    """Show what the decorated function draws, as a :class:`Chart`.
+
+    Parameters
+    ----------
+    alt : str
+        One sentence that says what the figure shows, for a reader who cannot see it.
+    **layout
+        Any of `panels`, `height` and `sharex`, which :class:`Chart` explains.
+
+    Returns
+    -------
+    callable
+        A decorator, which shows the figure and leaves the function as it was.
 
     Examples
     --------

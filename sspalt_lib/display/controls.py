@@ -70,7 +70,16 @@ class Slider(Control):
 
 
 class Choice(Control):
-    """Radio buttons for a few options, given like the stops of a :class:`Slider`.
+    """Radio buttons for a few options.
+
+    Parameters
+    ----------
+    label : str
+        The words above the buttons.
+    options : list or dict
+        The values to choose from, or a dict from each button's words to its value.
+    start : optional
+        The option that is chosen at first, as it appears in `options`.
 
     Examples
     --------

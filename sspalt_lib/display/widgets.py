@@ -27,8 +27,14 @@ class Widget:
     draw : callable
         ``draw(ax, **values)`` gets one value from each control. A string that it returns is
         shown under the figure. The same values must give the same figure, so fix any seed.
-    alt, panels, height, sharex
-        As for :class:`Chart`.
+    alt : str
+        One sentence that says what the figure shows, for a reader who cannot see it.
+    panels : int or list of float
+        How many panels to stack, or their relative heights. With several, `ax` is a list.
+    height : float or None
+        The figure's height in inches, if the usual one does not suit.
+    sharex : bool
+        Whether the panels share their horizontal axis.
     **controls : Slider or Choice
         One for each argument of `draw`.
 
@@ -120,7 +126,20 @@ class Widget:
 
 
 def widget(alt: str, **settings: Any) -> Callable[[charts.Draw], charts.Draw]:
-    """Show the decorated function as a :class:`Widget` with these settings.
+    """Show the decorated function as a :class:`Widget`.
+
+    Parameters
+    ----------
+    alt : str
+        One sentence that says what the figure shows, for a reader who cannot see it.
+    **settings
+        A `Slider` or a `Choice` for each argument of the function, and any of `panels`, `height`
+        and `sharex`.
+
+    Returns
+    -------
+    callable
+        A decorator, which shows the widget and leaves the function as it was.
 
     Examples
     --------

@@ -37,6 +37,10 @@ class Verification:
         If disproved, the terms of the text (the first, if both sides are) that show in the
         difference. It is empty if none stands out, as when a term is missing.
 
+    See Also
+    --------
+    verify : Makes one.
+
     Examples
     --------
     >>> import sympy

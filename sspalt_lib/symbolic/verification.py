@@ -31,9 +31,11 @@ def verify(a: sp.Expr | str, b: sp.Expr | str, *, given: Any = ()) -> Verificati
 
     Parameters
     ----------
-    a, b
-        The two sides: SymPy expressions, numbers or text. They may hold `Sum`, `Product`,
-        `Integral`, `Derivative` and `Piecewise`.
+    a
+        One side: a SymPy expression, a number or text. It may hold `Sum`, `Product`, `Integral`,
+        `Derivative` and `Piecewise`.
+    b
+        The other side, of any of those kinds. The result's `difference` is `a` less `b`.
     given
         Inequalities or equalities to take for granted, such as `t > tau` or `sympy.Eq(m + r, n)`,
         in SymPy or as text. One in the index of a sum holds for all its terms; to name the range,
