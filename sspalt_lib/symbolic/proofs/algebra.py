@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from fractions import Fraction
-from math import floor
+from math import ceil, floor
 from typing import NamedTuple
 
 import sympy as sp
 
+from sspalt_lib.symbolic.proofs.trees import free_in
 from sspalt_lib.symbolic.proofs.work import Budget, Undefined, check_size
 
 Number = int | Fraction
@@ -43,9 +44,10 @@ class Atom:
 
 
 class Lemma(NamedTuple):
-    """What is known of a special function: if the `premises` are positive, so are the `results`."""
+    """Bounds on a special function: `results` are positive if its arguments are as named."""
 
-    premises: list[Form]
+    real: list[Form]
+    positive: list[Form]
     results: list[Form]
 
 
@@ -90,7 +92,7 @@ class Algebra:
         if key not in self._numbers:
             self.budget.spend(20)
             self._numbers[key] = len(self.atoms)
-            self.atoms.append(Atom(kind, expression, inner, frozenset(expression.free_symbols)))
+            self.atoms.append(Atom(kind, expression, inner, free_in(expression)))
         return self._numbers[key]
 
     def add(self, forms: Iterable[Form]) -> Form:
@@ -161,6 +163,20 @@ class Algebra:
         inner: Form = {term: Fraction(value) / form[first] for term, value in form.items()}
         [((bracket, _),)] = self.wrapped(Kind.BRACKET, inner, -1)
         return form[first], _joined(common, ((bracket, 1),))
+
+    def denominators(self, form: Form) -> set[tuple[int, Number]]:
+        return {
+            (number, -power)
+            for number, power in self.atoms_in(form)
+            if power < 0 and self.atoms[number].kind in (Kind.BRACKET, Kind.TOTAL)
+        }
+
+    def cleared(self, form: Form) -> Form:
+        """Multiply through by the denominators, the outermost first."""
+        while below := self.denominators(form):
+            number, power = max(below)
+            form = self.multiply(form, {((number, ceil(power)),): 1})
+        return form
 
     def _settled(self, term: Term, coefficient: Number) -> Form:
         """Multiply out the brackets that have reached a whole power."""

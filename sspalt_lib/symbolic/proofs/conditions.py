@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.symbolic.proofs.trees import compared, is_free, outermost, scoped
+from sspalt_lib.symbolic.proofs.trees import compared, free_in, is_free, outermost, scoped
 
 __all__ = ["Condition", "outermost"]
 
@@ -59,9 +59,9 @@ def read_conditions(given: Any, sides: Iterable[sp.Expr]) -> list[Condition]:
 
 def _scopes(relation: Relational, sides: Sequence[sp.Expr]) -> list[Ranges]:
     """Return each nest of ranges over which the sides run a relation's indices."""
-    free = set().union(*(side.free_symbols for side in sides))
+    free = free_in(sp.Tuple(*sides))
     nests = [nest for side in sides for nest in _nests(side)]
-    indices = relation.free_symbols & {nest[-1][0] for nest in nests}
+    indices = free_in(relation) & {nest[-1][0] for nest in nests}
     if not indices or (indices <= free and not relation.has(sp.Indexed, AppliedUndef)):
         return [()]
     scopes: list[Ranges] = [()] if indices <= free else []
@@ -70,7 +70,7 @@ def _scopes(relation: Relational, sides: Sequence[sp.Expr]) -> list[Ranges]:
         for limits in reversed(nest):
             if limits[0] in needed:
                 own.append(limits)
-                needed = (needed - {limits[0]}) | limits[1].free_symbols | limits[2].free_symbols
+                needed = (needed - {limits[0]}) | free_in(sp.Tuple(*limits[1:]))
         if own and indices - free <= {limits[0] for limits in own}:
             scopes.append(tuple(reversed(own)))
     # Indices that never meet in one nest run over their ranges independently.
@@ -78,30 +78,44 @@ def _scopes(relation: Relational, sides: Sequence[sp.Expr]) -> list[Ranges]:
     return list(dict.fromkeys(scopes)) or [tuple(apart.values())]
 
 
-def forward_ranges(sides: Iterable[sp.Expr]) -> dict[Condition, bool]:
+def forward_ranges(
+    sides: Iterable[sp.Expr], conditions: Sequence[Condition]
+) -> dict[Condition, bool]:
     """State that no range runs backwards, where the assumptions do not already say so.
 
     SymPy gives a backward sum a negative sign, and in print it is empty. We take no side. With
     each statement comes whether it is free of the indices of outer sums.
     """
     needed: dict[Condition, bool] = {}
-    for *around, (_, first, last) in (nest for side in sides for nest in _nests(side)):
+    nests = [nest for side in sides for nest in _nests(side)]
+    nests += [ranges[: k + 1] for _, ranges in conditions for k in range(len(ranges))]
+    for *around, (_, first, last) in nests:
         if not (last - first + 1).is_extended_nonnegative:
             condition = Condition(compared(sp.Le, first - 1, last))
             needed[condition] = needed.get(condition) or is_free(condition.relation, around)
     return needed
 
 
-def terms_in_range(sides: Iterable[sp.Expr]) -> list[Condition]:
-    """State that x[k] is one of the terms, where a sum of the x[i] is differentiated in it."""
-    needed = []
+def terms_in_range(sides: Iterable[sp.Expr], given: Sequence[Condition]) -> list[Condition]:
+    """State that x[k] is one of the terms, where a sum of the x[i] is differentiated in it.
+
+    A bound on k is left out if what is given denies it.
+    """
+    needed: list[Condition] = []
     for node, around in (part for side in sides for part in scoped(side)):
         for element in node.variables if isinstance(node, sp.Derivative) else ():
             for place, index in enumerate(getattr(element, "indices", ())):
                 ranges = _ranges_of(element.base, place, node.expr)
                 if index.is_Symbol and is_free(sp.Tuple(index, *ranges), around):
                     needed += _within(index, ranges)
-    return list(dict.fromkeys(needed))
+    return [c for c in dict.fromkeys(needed) if not any(_denies(other, c) for other in given)]
+
+
+def _denies(given: Condition, bound: Condition) -> bool:
+    total, relation = given.gap + bound.gap, given.relation
+    if given.ranges or isinstance(relation, sp.Eq | sp.Ne):
+        return False
+    return bool(total.is_nonpositive if isinstance(relation, sp.Gt | sp.Lt) else total.is_negative)
 
 
 def _ranges_of(base: sp.IndexedBase, place: int, expression: sp.Expr) -> set[sp.Tuple]:
@@ -140,10 +154,10 @@ def counts_in(sides: Iterable[sp.Expr]) -> frozenset[sp.Basic]:
         if isinstance(node, sp.Sum | sp.Product | sp.Indexed)
         for place in (node.indices if isinstance(node, sp.Indexed) else node.limits[-1][1:])
     ]
-    parts = ((*place.as_coeff_Add(), around) for place, around in places)
+    parts = ((place.as_coeff_Add(), around) for place, around in places)
     return frozenset(
         rest
-        for step, rest, around in parts
+        for (step, rest), around in parts
         if step.is_Integer and isinstance(rest, sp.Symbol) and is_free(rest, around)
     )
 

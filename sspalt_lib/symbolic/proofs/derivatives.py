@@ -20,6 +20,7 @@ from sspalt_lib.symbolic.proofs.trees import (
     BY_CASES,
     check_length,
     compared,
+    free_in,
     in_cases,
     outermost,
     over,
@@ -67,7 +68,7 @@ class Derivative:
     def _moves(self, node: sp.Basic) -> bool:
         if isinstance(self.variable, sp.Indexed):
             return any(x.base == self.variable.base for x in node.atoms(sp.Indexed))
-        return self.variable in node.free_symbols
+        return self.variable in free_in(node)
 
     def _sided(self, node: sp.Basic, around: tuple[sp.Tuple, ...]) -> sp.Expr:
         """Return what an expression is just to one side, so that it has no jump or corner."""
@@ -93,6 +94,8 @@ class Derivative:
             return pieces(*branches)
         if isinstance(node, Slope):
             return Slope(self._sided(node.args[0], around), node.args[1])
+        if not isinstance(node, (sp.Add, sp.Mul, sp.Pow, AppliedUndef, *_SMOOTH, *_SMOOTH_IN_LAST)):
+            raise Unsettled(f"It differentiates {node.func.__name__}, which is not handled.")
         return rebuilt(node, [self._sided(x, around) for x in node.args])
 
     def _beside(
@@ -146,7 +149,10 @@ class Derivative:
     def _leibniz_holds(self, body: sp.Expr, limits: sp.Tuple, around: tuple[sp.Tuple, ...]) -> bool:
         """Say whether the range is finite and the integrand is smooth all over it."""
         if not self._moves(body):
-            return self.closed(over(sp.Integral, body, limits), around) is None
+            # A power of zero jumps where its exponent is zero.
+            bases = (x.base for x in body.atoms(sp.Pow) if x.exp.has(limits[0]))
+            steady = all(x.has(limits[0]) or self.shows("positive", x, around) for x in bases)
+            return steady and self.closed(over(sp.Integral, body, limits), around) is None
         for node, inner in scoped(body, (*around, limits)):
             if not isinstance(node, sp.Expr) or not (node.has(limits[0]) or self._moves(node)):
                 continue
@@ -155,7 +161,7 @@ class Derivative:
                 if not whole and not self.shows("positive", node.args[0], inner):
                     return False
             elif node.args and not isinstance(
-                node, (sp.Add, sp.Mul, sp.Indexed, sp.IndexedBase, AppliedUndef, *_ENTIRE)
+                node, (sp.Add, sp.Mul, sp.Indexed, sp.IndexedBase, AppliedUndef, Slope, *_ENTIRE)
             ):
                 return False
         return not limits.has(sp.oo, -sp.oo)
@@ -238,7 +244,7 @@ _RELATIONS = {
 
 def _partial(node: sp.Expr, place: int) -> sp.Expr:
     if isinstance(node, AppliedUndef) and not (node.is_rational or node.is_zero):
-        real = bool(node.is_real) and all(x.is_real for x in node.args)
+        real = bool(node.is_real)
         name, places = getattr(node, "slope_of", (node.func, ()))
         return _slope_function(name, tuple(sorted((*places, place))), len(node.args), real)(
             *node.args

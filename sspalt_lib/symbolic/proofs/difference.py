@@ -7,7 +7,7 @@ import sympy as sp
 
 from sspalt_lib.symbolic.proofs.algebra import Algebra, Form, Kind, Term
 from sspalt_lib.symbolic.proofs.conditions import Condition, counts_in
-from sspalt_lib.symbolic.proofs.functions import Kink, Rounded
+from sspalt_lib.symbolic.proofs.functions import Kink, Rounded, with_floats
 from sspalt_lib.symbolic.proofs.indices import Index, NeedsCases
 from sspalt_lib.symbolic.proofs.normal_form import Reader
 from sspalt_lib.symbolic.proofs.preparation import Preparation
@@ -40,14 +40,12 @@ def shortest_difference(
         candidates += _as_written(residue, a - b)
         if cancel:
             candidates += _as_written(_in_lowest_terms(a - b, reader), a - b)
-    return min(map(_in_usual_terms, candidates), key=_length)
+    return min((_with_powers(with_floats(each)) for each in candidates), key=_length)
 
 
-def _in_usual_terms(node: sp.Basic) -> sp.Expr:
-    """Put the floats back, and write exp(a log b) as a power."""
-    if isinstance(node, Rounded):
-        return sp.Float(node.args[0], precision=int(node.args[1]))
-    node = rebuilt(node, list(map(_in_usual_terms, node.args)))
+def _with_powers(node: sp.Basic) -> sp.Expr:
+    """Write exp(a log b) as a power."""
+    node = rebuilt(node, list(map(_with_powers, node.args)))
     if isinstance(node, sp.exp):
         logs = [x for x in sp.Mul.make_args(node.exp) if isinstance(x, sp.log)]
         if len(logs) == 1:
@@ -168,4 +166,6 @@ def _renamed(node: sp.Basic, names: dict[Index, sp.Symbol]) -> sp.Expr:
 
 
 def _length(expression: sp.Expr) -> int:
-    return sum(1 for _ in sp.preorder_traversal(expression))
+    """Count the parts. A letter that the user did not write counts as many."""
+    parts = sp.preorder_traversal(expression)
+    return sum(MOST_ATOMS if isinstance(part, sp.Dummy) else 1 for part in parts)

@@ -28,16 +28,32 @@ from sspalt_lib.symbolic.proofs.arithmetic import (
     power,
     sign_of,
 )
-from sspalt_lib.symbolic.proofs.functions import LARGEST_ARGUMENT, Kink, Rounded, Slope
+from sspalt_lib.symbolic.proofs.functions import (
+    LARGEST_ARGUMENT,
+    Kink,
+    Rounded,
+    Slope,
+    check_arguments,
+)
 from sspalt_lib.symbolic.proofs.indices import NeedsCases
 from sspalt_lib.symbolic.proofs.normal_form import Reader
 from sspalt_lib.symbolic.proofs.prover import vanishes
 from sspalt_lib.symbolic.proofs.signs import Signs
-from sspalt_lib.symbolic.proofs.trees import BINDERS, applied, outermost, over, rebuilt
+from sspalt_lib.symbolic.proofs.trees import (
+    BINDERS,
+    BY_CASES,
+    applied,
+    free_in,
+    outermost,
+    over,
+    rebuilt,
+)
 from sspalt_lib.symbolic.proofs.work import Budget, Exhausted, Undefined, Unsettled
 
 # A float is trusted to all but so many of its last bits.
 DOUBTFUL_BITS = 8
+
+_HARMLESS = (sp.exp, sp.log, sp.Piecewise, Rounded, *BY_CASES)
 
 Indices = Mapping[sp.Basic, Fraction]
 
@@ -76,7 +92,7 @@ class Evaluator:
                 doubt = Fraction(2) ** (DOUBTFUL_BITS - min(int(node.args[1]), BITS))
                 return interval(self.value(node.args[0])) * (1 + IV.mpf([-1, 1]) * interval(doubt))
             case Kink():
-                raise Unsettled("A derivative falls where pieces meet.")
+                raise Undefined("A derivative falls where pieces meet.")
             case Slope():
                 self._check_defined(node.args[1], at)
                 return self.value(node.args[0], at)
@@ -165,7 +181,10 @@ class Evaluator:
     def _named(self, node: sp.Expr, at: Indices) -> sp.Expr:
         """Return a symbol as it is, and an element or a function with numbers for arguments."""
         if isinstance(node, sp.Indexed):
-            return node.base[tuple(exact(self.value(index, at)) for index in node.indices)]
+            indices = tuple(exact(self.value(index, at)) for index in node.indices)
+            if not all(index.is_Integer for index in indices):
+                raise Undefined("An index is not a whole number.")
+            return node.base[indices]
         return node.func(*(exact(self.value(x, at)) for x in node.args)) if node.args else node
 
     def _function(self, node: sp.Expr, values: list[Value]) -> Value:
@@ -240,7 +259,11 @@ class Evaluator:
         ):
             return self._number(node, at, letters)
         if not isinstance(node, BINDERS):
-            return rebuilt(node, [self.written_out(x, at, letters) for x in node.args])
+            parts = [self.written_out(x, at, letters) for x in node.args]
+            # SymPy would work out a vast power or factorial in full.
+            if isinstance(node, sp.Pow | sp.Function) and not isinstance(node, _HARMLESS):
+                check_arguments(parts[node.is_Pow :])
+            return rebuilt(node, parts)
         body, (variable, *ends) = outermost(node)
         if _can_be_written_out(node):
             self._check_fixed(sp.Tuple(*ends), at, letters)
@@ -264,7 +287,7 @@ class Evaluator:
     def _check_fixed(
         self, node: sp.Basic, at: Indices, letters: Mapping[sp.Basic, sp.Dummy]
     ) -> None:
-        if not (node.free_symbols - at.keys()).isdisjoint(letters):
+        if not (free_in(node) - at.keys()).isdisjoint(letters):
             raise Unsettled("An integral or a series cannot be done exactly.")
 
 

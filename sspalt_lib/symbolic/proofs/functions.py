@@ -1,6 +1,7 @@
 """Special functions in normal form: each is stepped to a usual argument, or kept as an atom."""
 
 from fractions import Fraction
+from itertools import combinations
 from math import factorial, floor
 from typing import TYPE_CHECKING
 
@@ -29,9 +30,22 @@ class Rounded(sp.Function):
 
     is_real = True
 
+    def _eval_is_extended_positive(self) -> bool:
+        return self.args[0].is_positive
+
+    def _eval_is_extended_negative(self) -> bool:
+        return self.args[0].is_negative
+
 
 class Slope(sp.Function):
     """A derivative, with the expression that must have a value for it to have one."""
+
+
+def with_floats(node: sp.Basic) -> sp.Expr:
+    """Turn each Rounded back into its float."""
+    if isinstance(node, Rounded):
+        return sp.Float(node.args[0], precision=int(node.args[1]))
+    return rebuilt(node, list(map(with_floats, node.args)))
 
 
 def read(reader: "Reader", node: sp.Expr) -> Form:
@@ -39,6 +53,8 @@ def read(reader: "Reader", node: sp.Expr) -> Form:
     match node:
         case Rounded():
             return algebra.plain(node)
+        case Slope():
+            return reader.read(node.args[0])
         case sp.factorial():
             return factorial_of(reader, reader.read(node.args[0]))
         case sp.gamma():
@@ -62,6 +78,8 @@ def read(reader: "Reader", node: sp.Expr) -> Form:
             order = len(node.args) - 1
             ends = [_polygamma(reader, order, x) for x in (reader.read(node.args[0] + 1), ONE)]
             return algebra.subtract(*(reversed(ends) if order else ends))
+        case sp.Ei() if reader.positive(-node.args[0]):
+            return reader.read(-sp.expint(1, -node.args[0]))
         case sp.erfc():
             return reader.read(1 - sp.erf(*node.args, evaluate=False))
         case sp.uppergamma() if reader.positive(node.args[0]):
@@ -84,10 +102,14 @@ def opaque(reader: "Reader", node: sp.Expr) -> Form:
     return _atom(reader, node, list(map(reader.tidied, node.args)))
 
 
-def _atom(reader: "Reader", like: sp.Expr, arguments: list[sp.Basic]) -> Form:
-    algebra = reader.algebra
+def check_arguments(arguments: list[sp.Basic]) -> None:
     if any(x.is_Rational and abs(x) > LARGEST_ARGUMENT for x in arguments):
         raise Unsettled("Its numbers grow too large.")
+
+
+def _atom(reader: "Reader", like: sp.Expr, arguments: list[sp.Basic]) -> Form:
+    algebra = reader.algebra
+    check_arguments(arguments)
     node = rebuilt(like, arguments) if like.is_Piecewise else applied(like.func, arguments)
     bare = type(reader)(Signs(algebra))
     if node.func != like.func:
@@ -95,10 +117,8 @@ def _atom(reader: "Reader", like: sp.Expr, arguments: list[sp.Basic]) -> Form:
     atom = algebra.plain(node)
     [((number, _),)] = atom
     if isinstance(node, sp.erf) and number not in algebra.lemmas:
-        real = algebra.exp(bare.read(node.args[0]))
-        algebra.lemmas[number] = Lemma(
-            [real], [algebra.add([ONE, atom]), algebra.subtract(ONE, atom)]
-        )
+        margins = [algebra.add([ONE, atom]), algebra.subtract(ONE, atom)]
+        algebra.lemmas[number] = Lemma([bare.read(node.args[0])], [], margins)
     return atom
 
 
@@ -153,5 +173,21 @@ def _lower_gamma(reader: "Reader", shape: Form, end: Form) -> Form:
     if (lone := algebra.lone_atom(atom)) and lone.expression.func is sp.lowergamma:
         [((number, _),)] = atom
         upper = algebra.subtract(factorial_of(reader, below), atom)
-        algebra.lemmas[number] = Lemma([shape, end], [atom, upper])
+        algebra.lemmas[number] = Lemma([], [shape, end], [atom, upper])
     return atom
+
+
+def reflected(reader: "Reader", form: Form) -> Form:
+    """Write each x! (−x)! as πx/sin(πx)."""
+    algebra, terms = reader.algebra, []
+    for term, value in form.items():
+        factorials = [x for x in term if algebra.atoms[x[0]].kind is Kind.FACTORIAL]
+        product: Form = {term: value}
+        for (one, power), (other, same) in combinations(factorials, 2):
+            inner = algebra.atoms[one].inner
+            if power == same == 1 and not algebra.add([inner, algebra.atoms[other].inner]):
+                angle = sp.pi * algebra.expression(inner)
+                ratio = type(reader)(Signs(algebra)).read(angle / sp.sin(angle, evaluate=False))
+                product = algebra.multiply(product, ratio, {((one, -1), (other, -1)): 1})
+        terms.append(product)
+    return algebra.add(terms)

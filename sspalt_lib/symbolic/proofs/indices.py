@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import sympy as sp
 
 from sspalt_lib.symbolic.proofs.algebra import Algebra, Form, Kind, Term, constant
-from sspalt_lib.symbolic.proofs.trees import BINDERS, over
+from sspalt_lib.symbolic.proofs.trees import BINDERS, free_in, over
 
 if TYPE_CHECKING:
     from sspalt_lib.symbolic.proofs.normal_form import Reader
@@ -40,7 +40,7 @@ def index_for(reader: "Reader", node: sp.Expr) -> Index:
         *reader.solved.values(),
         *(fact.form for fact in reader.signs.facts),
     ]
-    taken = sp.Tuple(node, *reader.running, *reader.solved).free_symbols
+    taken = free_in(sp.Tuple(node, *reader.running, *reader.solved))
     taken = taken.union(*map(reader.algebra.symbols_in, forms))
     return _unused(_depth(node) - 1, taken, whole=node.func is not sp.Integral)
 
@@ -55,9 +55,7 @@ def kept_total(reader: "Reader", term: Term, index: Index, limit: End) -> Form:
     body = algebra.expression({term: 1})
     end = algebra.expression(limit) if isinstance(limit, dict) else limit
     # Equal sums must come to have the same index, whatever was multiplied into them before.
-    usual = _unused(
-        _depth(body), (body.free_symbols - {index}) | end.free_symbols, index.is_integer
-    )
+    usual = _unused(_depth(body), (free_in(body) - {index}) | free_in(end), index.is_integer)
     inner = {term: 1} if usual == index else reader.again({term: 1}, {index: algebra.plain(usual)})
     kind, start = (sp.Sum, 1) if index.is_integer else (sp.Integral, 0)
     totals = (
@@ -70,7 +68,7 @@ def kept_total(reader: "Reader", term: Term, index: Index, limit: End) -> Form:
     )
 
 
-def _unused(depth: int, taken: set[sp.Basic], whole: bool) -> Index:
+def _unused(depth: int, taken: frozenset[sp.Basic], whole: bool) -> Index:
     """Choose an index by the depth of the sums inside, so that equal sums get the same one."""
     while _index(depth, bool(whole)) in taken:
         depth += 1

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from sspalt_lib.symbolic.proofs.algebra import Form, Kind, Term, negated
+from sspalt_lib.symbolic.proofs.antiderivatives import guessed
 from sspalt_lib.symbolic.proofs.indices import End, Index, NeedsCases, index_for, kept_total
 from sspalt_lib.symbolic.proofs.integration import Span
 from sspalt_lib.symbolic.proofs.signs import POSITIVE, Fact
@@ -51,6 +52,10 @@ class _Integral:
         terms = algebra.gathered(integrand, self.index)
         if len(terms) == 1 and span.diverges(*terms):
             raise Undefined("An integral diverges.")
+        with attempt():
+            return replace(span, changes_left=0).of_form(integrand)
+        with attempt():
+            return guessed(span, integrand)
         return algebra.add(
             algebra.multiply(outer, self._of_term(span, term)) for term, outer in terms.items()
         )

@@ -64,10 +64,11 @@ class Span:
     start: End
     end: End
     changes_left: int = MOST_CHANGES
+    last_change: str = ""
 
     def facts(self) -> list[Fact]:
         """Return what is known of the variable between the ends, whichever is the greater."""
-        algebra, here, facts = self.reader.algebra, self.reader.algebra.plain(self.index), []
+        algebra, here, facts = self.reader.algebra, self._here, []
         ends = self.start, self.end
         for bound in ({}, *(end for end in ends if isinstance(end, dict) and end)):
             for way in (1, -1):
@@ -81,6 +82,10 @@ class Span:
             return end == way * sp.oo
         gap = self.reader.algebra.subtract(end, bound)
         return bool(self.reader.signs.strength(gap if way > 0 else negated(gap)))
+
+    @property
+    def _here(self) -> Form:
+        return self.reader.algebra.plain(self.index)
 
     @property
     def _positive(self) -> bool:
@@ -101,6 +106,10 @@ class Span:
             for change in self._changes(parts):
                 with attempt():
                     return self._changed(term, *change)
+            if (self.start, self.end) == (-sp.oo, sp.oo):
+                above = replace(self, start={}, changes_left=self.changes_left - 1)
+                mirrored = self.reader.again({term: 1}, {self.index: negated(self._here)})
+                return self.reader.algebra.add([above.of_term(term), above.of_form(mirrored)])
         raise Declined
 
     def of_form(self, form: Form) -> Form:
@@ -125,7 +134,7 @@ class Span:
 
     def _parsed(self, term: Term) -> Integrand:
         algebra, inside = self.reader.algebra, self.inside().signs
-        here, sign, exponent = algebra.plain(self.index), 1, []
+        here, sign, exponent = self._here, 1, []
         powers = [Power(here, {}, 0)]
 
         def include(base: Form, power: Form, logs: int = 0) -> None:
@@ -221,10 +230,15 @@ class Span:
             _P: algebra.add([parts.own.exponent, ONE]),
             _B: negated(self._rate(parts.exponent)),
         }
-        if parts.others or not self._positive or not all(map(signs.positive, values.values())):
+        if parts.others or not self._positive or not signs.positive(values[_B]):
             raise Declined
 
-        def from_zero(at: End) -> Form:
+        def antiderivative(at: End) -> Form:
+            if not signs.positive(values[_P]):
+                if logs or (isinstance(at, dict) and not signs.positive(at)):
+                    raise Declined
+                tail = -sp.uppergamma(_P, _B * _X) * _B**-_P
+                return self._value(tail, {**values, _X: at}) if isinstance(at, dict) else {}
             if at == {}:
                 return {}
             if not isinstance(at, dict):
@@ -233,7 +247,7 @@ class Span:
                 raise Declined
             return self._value(sp.lowergamma(_P, _B * _X) * _B**-_P, {**values, _X: at})
 
-        return algebra.subtract(from_zero(self.end), from_zero(self.start))
+        return algebra.subtract(antiderivative(self.end), antiderivative(self.start))
 
     def _beta(self, parts: Integrand) -> Form:
         """Integrate xᵖ⁻¹ (a + bx)^q, with logarithms of either, over its whole range."""
@@ -259,7 +273,7 @@ class Span:
     def _normal(self, parts: Integrand) -> Form:
         """Integrate xⁿ exp(−bx²)."""
         algebra, degree = self.reader.algebra, self._degree(parts)
-        width = negated(algebra.divide(parts.exponent, algebra.power(algebra.plain(self.index), 2)))
+        width = negated(algebra.divide(parts.exponent, algebra.power(self._here, 2)))
         if self.index in algebra.symbols_in(width) or not self.reader.signs.positive(width):
             raise Declined
 
@@ -304,14 +318,16 @@ class Span:
         found += self._within(parts.exponent, is_base=False)
         if parts.own.logs:
             found.append(("log", {}, ONE))
+        if parts.others and parts.own.exponent and not parts.exponent:
+            found.append(("power", {}, constant(-1)))
         for place, change in enumerate(found):
-            if change is not None and change not in found[:place]:
+            if change is not None and change not in found[:place] and change[0] != self.last_change:
                 yield change
 
     def _square(self, exponent: Form) -> tuple[str, Form, Form] | None:
         """Return the shift that completes a square."""
         algebra = self.reader.algebra
-        [one], [two] = (algebra.power(algebra.plain(self.index), n) for n in (1, 2))
+        [one], [two] = (algebra.power(self._here, n) for n in (1, 2))
         sizes = algebra.gathered(exponent, self.index)
         if sizes.keys() != {one, two} or not self.reader.signs.negative(sizes[two]):
             return None
@@ -328,8 +344,10 @@ class Span:
             for power in others:
                 yield from self._within(power.base, is_base=True)
             if line := algebra.linear(exponent, self.index):
-                if exponent:
-                    yield "exp", {}, line[1]
+                # In a bracket such as 1 − exp(−x), the falling exponential leaves fewer factors.
+                rates = [line[1], negated(line[1])] if exponent else []
+                turned = is_base and self.reader.signs.positive(line[1])
+                yield from (("exp", {}, rate) for rate in rates[:: -1 if turned else 1])
             else:
                 yield from self._within(exponent, is_base=False)
             if own.logs:
@@ -361,6 +379,7 @@ class Span:
             start=moved(self.start),
             end=moved(self.end),
             changes_left=self.changes_left - 1,
+            last_change=kind,
         )
         inside = span.inside()
         known = replace(inside, bound={_A: a, _B: b, _X: algebra.plain(new)})

@@ -21,10 +21,11 @@ from sspalt_lib.symbolic.proofs.algebra import (
 from sspalt_lib.symbolic.proofs.conditions import Condition
 from sspalt_lib.symbolic.proofs.indices import Index, NeedsCases, indices_in
 from sspalt_lib.symbolic.proofs.signs import NONNEGATIVE, POSITIVE, Fact, Signs
-from sspalt_lib.symbolic.proofs.trees import BY_CASES, in_cases, rebuilt
+from sspalt_lib.symbolic.proofs.trees import BY_CASES, applied, in_cases, rebuilt
 from sspalt_lib.symbolic.proofs.work import Undefined, Unsettled
 
 LARGEST_COEFFICIENT = 1000
+CONTINUOUS = (sp.Abs, sp.Max, sp.Min)
 
 
 @dataclass(frozen=True, eq=False)
@@ -214,20 +215,21 @@ class Reader:
         """Return the smaller of two real forms."""
         first = self._compares(self.algebra.subtract(one, other), sp.Le, ties_matter=False)
         if first is None:
-            return self.algebra.plain(sp.Min(*map(self.algebra.expression, (one, other))))
+            sides = list(map(self.algebra.expression, (one, other)))
+            return Reader(Signs(self.algebra)).read(applied(sp.Min, sides))
         return one if first else other
 
     def _branch(self, node: sp.Expr, written: sp.Expr) -> Form:
         """Choose the branch that applies. If that varies within a sum, keep it as `written`."""
         for branch, condition in node.args:
-            holds = self._holds(condition)
+            holds = self._holds(condition, ties_matter=not isinstance(written, CONTINUOUS))
             if holds is None:
                 return functions.opaque(self, written)
             if holds:
                 return self.read(branch)
         raise Undefined("None of the cases of a Piecewise applies.")
 
-    def _holds(self, condition: sp.Basic) -> bool | None:
+    def _holds(self, condition: sp.Basic, ties_matter: bool = True) -> bool | None:
         if condition in (sp.true, sp.false):
             return bool(condition)
         if isinstance(condition, sp.And | sp.Or):
@@ -240,9 +242,9 @@ class Reader:
         if not isinstance(condition, Relational):
             raise Unsettled(f"The condition {condition} is not handled.")
         gap = self.algebra.subtract(self.read(condition.lhs), self.read(condition.rhs))
-        return self._compares(gap, condition.func)
+        return self._compares(gap, condition.func, ties_matter)
 
-    def _compares(self, gap: Form, relation: type, ties_matter: bool = True) -> bool | None:
+    def _compares(self, gap: Form, relation: type, ties_matter: bool) -> bool | None:
         above, below = self.signs.strength(gap), self.signs.strength(negated(gap))
         tie = POSITIVE not in (above, below) and (ties_matter or bool(above and below))
         possible = {1: not below, 0: tie, -1: not above}

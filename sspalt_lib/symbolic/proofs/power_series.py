@@ -80,6 +80,11 @@ def _parsed(reader: "Reader", term: Term, index: Index) -> Summand:
             rates.append(algebra.multiply(constant(power), line[1]))
         else:
             (factorials if atom.kind is Kind.FACTORIAL else powers).append((*line, power))
+    for place, (start, step, power) in enumerate(factorials):
+        # The normal form writes (x − 1)! as x!/x.
+        if power == 1 and (start, step, -1) in powers:
+            powers.remove((start, step, -1))
+            factorials[place] = algebra.subtract(start, ONE), step, power
     return Summand(algebra.exp(algebra.add(rates)), powers, factorials)
 
 

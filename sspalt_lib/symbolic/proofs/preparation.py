@@ -55,10 +55,7 @@ class Preparation:
             case sp.Derivative():
                 return self._derivative(node)
             case sp.Subs():
-                loose = {old: _like(old, [new]) for old, new in zip(node.variables, node.point)}
-                inner = self._without(*node.variables).part(substituted(node.expr, loose))
-                points = map(self.part, node.point)
-                return substituted(inner, dict(zip(loose.values(), points)))
+                return self._substitution(node.expr, list(zip(node.variables, node.point)))
             case sp.Sum() | sp.Product() | sp.Integral():
                 return self._total(node)
             case sp.IndexedBase():
@@ -89,6 +86,22 @@ class Preparation:
         if own != variable:
             body = substituted(body, {variable: own})
         return over(node.func, self._without(own).part(body), (own, *ends))
+
+    def _substitution(self, body: sp.Expr, pairs: list[tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
+        """Put in one value after another, each for a letter that assumes what holds near it."""
+        if not pairs:
+            return self.part(body)
+        *earlier, (old, new) = pairs
+        if not isinstance(old, sp.Symbol):
+            raise Unsettled(f"It substitutes for {old}, which is not a symbol.")
+        value = self.part(new)
+        assumed = {"positive": True} if value.is_positive else {"real": value.is_real or None}
+        letter = sp.Dummy(old.name, **assumed)
+        renamed = [
+            (substituted(x, {old: letter}), substituted(y, {old: letter})) for x, y in earlier
+        ]
+        inner = self._substitution(substituted(body, {old: letter}), renamed)
+        return substituted(inner, {letter: value})
 
     def _derivative(self, node: sp.Derivative) -> sp.Expr:
         orders = [order for _, order in node.variable_count]
@@ -128,7 +141,7 @@ class Preparation:
                     reader = reader.setting(own, reader.algebra.plain(inside))
                 return getattr(reader.signs, quality)(reader.read(node))
         except NeedsCases:
-            return bool(getattr(node, f"is_{quality}")) and quality == "real"
+            return quality == "real" and bool(node.is_real)
         return False
 
     def _closed(self, variable: sp.Expr, node: sp.Expr, around: Around) -> sp.Expr | None:
@@ -159,8 +172,9 @@ class Preparation:
             raise
         except Unsettled:
             return None
-        unfinished = any(x.func is sp.Integral or x.has(sp.oo) for x in result.atoms(*BINDERS))
-        return None if unfinished else substituted(result, {loose: variable})
+        totals = result.atoms(*BINDERS)
+        plain = all(x.func is sp.Sum and x.limits[-1][2].is_nonnegative for x in totals)
+        return substituted(result, {loose: variable}) if plain else None
 
 
 def _bound(variable: sp.Expr, whole: bool, first: sp.Expr, last: sp.Expr) -> sp.Symbol:
@@ -176,11 +190,3 @@ def _bound(variable: sp.Expr, whole: bool, first: sp.Expr, last: sp.Expr) -> sp.
     if variable.assumptions0.items() <= fair.assumptions0.items():
         return variable
     return sp.Dummy(variable.name, **usual)
-
-
-def _like(variable: sp.Expr, values: Sequence[sp.Expr]) -> sp.Dummy:
-    """Return a stand-in for a variable that assumes no more than holds near its value."""
-    for quality in ("positive", "real"):
-        if all(getattr(value, f"is_{quality}") for value in values):
-            return sp.Dummy(str(variable), **{quality: True})
-    return sp.Dummy(str(variable))

@@ -1,17 +1,15 @@
 """Show that the difference of two expressions is zero: directly, by induction, or case by case."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import ceil
 
 import sympy as sp
 
-from sspalt_lib.symbolic.proofs import equalities, series
+from sspalt_lib.symbolic.proofs import equalities, functions, series
 from sspalt_lib.symbolic.proofs.algebra import (
     ONE,
     Algebra,
     Form,
     Kind,
-    Number,
     Term,
     constant,
     negated,
@@ -37,7 +35,7 @@ def proves(a: sp.Expr, b: sp.Expr, conditions: Sequence[Condition], budget: Budg
         Condition(right(relation), tuple(map(right, ranges))) for relation, ranges in conditions
     ]
     from_right = right(a), right(b)
-    stated += [condition for condition, free in forward_ranges(from_right).items() if free]
+    stated += [condition for condition, free in forward_ranges(from_right, stated).items() if free]
 
     def holds(first: sp.Expr, second: sp.Expr) -> bool:
         algebra = Algebra(budget, counts_in([first, second]))
@@ -83,16 +81,24 @@ def _in_cases(
         gap = needed.gap
     if depth == MOST_NESTED_CASES:
         return False
-    cases = [case.knowing(Fact(side, POSITIVE)) for side in (gap, negated(gap))]
-    cases.append(equalities.where_zero(case, gap))
+    cases = [_beyond(case, gap), _beyond(case, negated(gap)), equalities.where_zero(case, gap)]
     return all(_in_cases(a, b, conditions, each, depth + 1) for each in cases)
+
+
+def _beyond(case: Reader, gap: Form) -> Reader:
+    """Describe the case gap > 0. For a whole number that is at most 1, it is an equality."""
+    excess = case.algebra.subtract(gap, ONE)
+    if case.algebra.whole(gap) and case.signs.strength(negated(excess)):
+        return equalities.where_zero(case, excess)
+    return case.knowing(Fact(gap, POSITIVE))
 
 
 def _restated(reader: Reader, form: Form) -> Iterator[Form]:
     """Yield other forms, any of which shows by being zero that this one is."""
     algebra = reader.algebra
     if reader.zeros:
-        yield equalities.reduced(algebra, _cleared(algebra, form), reader.zeros)
+        yield equalities.reduced(algebra, algebra.cleared(form), reader.zeros)
+    yield functions.reflected(reader, form)
     for each in filter(None, (form, _log_ratio(reader.signs, form))):
         if any(_is_total(algebra, number) for number, _ in algebra.atoms_in(each)):
             with attempt():
@@ -129,7 +135,7 @@ def _term_by_term(algebra: Algebra, form: Form) -> bool:
         summand = algebra.multiply(outer, _at(algebra, total.inner, {own: index}))
         groups.setdefault((total.expression.func, limit), []).append(summand)
     if not groups:
-        cleared = _cleared(algebra, form)
+        cleared = algebra.cleared(form)
         if cleared != form:
             return _term_by_term(algebra, cleared)
         return not form or _logarithms_cancel(algebra, form)
@@ -168,7 +174,7 @@ def _logarithms_cancel(algebra: Algebra, form: Form) -> bool:
         groups.setdefault(tuple(x for x in term if x != logs[-1]), {})[(logs[-1],)] = value
     with attempt():
         products = (algebra.exp(logs) for logs in groups.values())
-        return not any(_cleared(algebra, algebra.subtract(each, ONE)) for each in products)
+        return not any(algebra.cleared(algebra.subtract(each, ONE)) for each in products)
     return False
 
 
@@ -176,25 +182,9 @@ def _is_total(algebra: Algebra, number: int) -> bool:
     return algebra.atoms[number].kind is Kind.TOTAL
 
 
-def _denominators(algebra: Algebra, form: Form) -> set[tuple[int, Number]]:
-    return {
-        (number, -power)
-        for number, power in algebra.atoms_in(form)
-        if power < 0 and algebra.atoms[number].kind in (Kind.BRACKET, Kind.TOTAL)
-    }
-
-
 def _in_denominators(algebra: Algebra, form: Form) -> set[int]:
-    numbers = {number for number, _ in _denominators(algebra, form)}
+    numbers = {number for number, _ in algebra.denominators(form)}
     return numbers | {n for each in numbers for n, _ in algebra.atoms_in(algebra.atoms[each].inner)}
-
-
-def _cleared(algebra: Algebra, form: Form) -> Form:
-    """Multiply through by the denominators, the outermost first."""
-    while below := _denominators(algebra, form):
-        number, power = max(below)
-        form = algebra.multiply(form, {((number, ceil(power)),): 1})
-    return form
 
 
 def _log_ratio(signs: Signs, form: Form) -> Form | None:

@@ -23,7 +23,7 @@ from sspalt_lib.symbolic.proofs.algebra import (
 from sspalt_lib.symbolic.proofs.indices import End, Index, NeedsCases, index_for, kept_total
 from sspalt_lib.symbolic.proofs.power_series import diverges, summed
 from sspalt_lib.symbolic.proofs.signs import NONNEGATIVE, POSITIVE, Fact, Signs
-from sspalt_lib.symbolic.proofs.trees import outermost
+from sspalt_lib.symbolic.proofs.trees import free_in, outermost
 from sspalt_lib.symbolic.proofs.work import Undefined, Unsettled, attempt
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ class _Sum:
         here = algebra.plain(self.index)
         inside = replace(reader.knowing(*facts), running=(*reader.running, self.index))
         terms = algebra.gathered(self._term(inside, here), self.index)
-        if last is sp.oo and len(terms) == 1 and diverges(reader, *terms, self.index):
+        if last is sp.oo and len(terms) == 1 and diverges(reader, min(terms), self.index):
             raise Undefined("A series diverges.")
         return algebra.add(
             algebra.multiply(outer, constant(sign), _running_total(reader, term, self.index, end))
@@ -156,7 +156,7 @@ def _range(reader: "Reader", node: sp.Expr) -> tuple[Form, End]:
 def _whole(reader: "Reader", limit: sp.Expr) -> Form:
     """Read a limit. A symbol in it is taken to be a count, and so a whole number."""
     form = reader.read(limit)
-    unknowns = limit.atoms(sp.Symbol, sp.Indexed) & limit.free_symbols
+    unknowns = limit.atoms(sp.Symbol, sp.Indexed) & free_in(limit)
     counts = {x: sp.Dummy(integer=True) for x in unknowns if x.is_integer is None}
     number = as_number(form)
     whole = reader.algebra.whole(form) or (number is None and limit.xreplace(counts).is_integer)

@@ -20,6 +20,7 @@ SEARCH_STEPS = 200_000
 PREPARATION_STEPS = 100_000
 DIFFERENCE_STEPS = 40_000
 ROUNDS = 6
+POINTS_BEFORE_INTEGRATING = 2
 
 
 def settle(
@@ -29,8 +30,10 @@ def settle(
     provisos = tuple(map(str, conditions))
     try:
         check_length(sp.Tuple(a, b))
-        conditions = [*conditions, *terms_in_range([a, b])]
-        provisos = tuple(dict.fromkeys(map(str, [*conditions, *forward_ranges([a, b])])))
+        conditions = [*conditions, *terms_in_range([a, b], conditions)]
+        provisos = tuple(
+            dict.fromkeys(map(str, [*conditions, *forward_ranges([a, b], conditions)]))
+        )
         return _settled(a, b, conditions, points, provisos)
     except RecursionError:
         reason = "It is nested too deeply."
@@ -58,7 +61,8 @@ def _settled(
         return next(filter(None, map(search.at, among)), None)
 
     # Trying some points first is quicker for a slip, and is a check on every proof.
-    witness, reason = first_witness(islice(remaining, 1 if points else len(STYLES))), ""
+    early = POINTS_BEFORE_INTEGRATING if sp.Tuple(a, b).has(sp.Integral) else len(STYLES)
+    witness, reason = first_witness(islice(remaining, 1 if points else early)), ""
     proved = False
     if witness is None:
         try:

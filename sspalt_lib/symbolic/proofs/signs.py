@@ -122,7 +122,9 @@ class Signs:
             alone: Form = {((number, 1),): 1}
             if algebra.whole(alone) and self._by_kind(number) == POSITIVE:
                 facts.append(Fact(algebra.subtract(alone, ONE), NONNEGATIVE))
-            elif (lemma := algebra.lemmas.get(number)) and all(map(self.positive, lemma.premises)):
+            elif (lemma := algebra.lemmas.get(number)) and all(
+                [*map(self.real, lemma.real), *map(self.positive, lemma.positive)]
+            ):
                 facts += [Fact(result, POSITIVE) for result in lemma.results]
         return tuple(facts)
 
@@ -163,20 +165,30 @@ class Signs:
         """Yield forms that vouch for this one, each with the most that it can vouch for."""
         algebra = self.algebra
         if len(form) == 2 and min(form.values()) < 0 < max(form.values()):
-            below, above = ({t: abs(form[t])} for t in sorted(form, key=form.__getitem__))
+            low, high = sorted(form, key=form.__getitem__)
+            below, above = {low: -form[low]}, {high: form[high]}
             if self.positive(above) and self.positive(below):
                 yield algebra.subtract(self.log(above), self.log(below)), POSITIVE
+        real = self.real(form)
+        if real and (weight := self._weight_of_logarithm(form)):
+            with attempt():
+                yield algebra.subtract(algebra.exp(algebra.divide(form, weight)), ONE), POSITIVE
         common = tuple(factor for factor in shared_by(form) if self._of_term((factor,)))
         if common:
             known = self._of_term(common)
             inverse = tuple((number, -power) for number, power in common)
             yield algebra.multiply(form, {inverse: 1 if known > 0 else -1}), abs(known)
-        elif self.real(form):
+        elif real:
             yield from ((bound, POSITIVE) for bound in self._without_exponentials(form))
-            atoms = (algebra.lone_atom({term: 1}) for term in form)
-            if any(atom and atom.kind is Kind.LOG for atom in atoms):
-                with attempt():
-                    yield algebra.subtract(algebra.exp(form), ONE), POSITIVE
+
+    def _weight_of_logarithm(self, form: Form) -> Form | None:
+        """Return a positive factor by which the last logarithm in a form is multiplied."""
+        logs = [x for x in self.algebra.atoms_in(form) if self.algebra.atoms[x[0]].kind is Kind.LOG]
+        if not logs or max(logs)[1] != 1:
+            return None
+        term = next(term for term in form if max(logs) in term)
+        weight: Form = {tuple(factor for factor in term if factor != max(logs)): 1}
+        return weight if self.positive(weight) else None
 
     def _without_exponentials(self, form: Form) -> Iterator[Form]:
         """Bound a real form below, up to a positive factor, by exp(u) ≥ 1 + u and by u's sign."""

@@ -5,6 +5,7 @@ assumptions that a bound variable need not meet.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import islice
 
 import sympy as sp
@@ -93,8 +94,26 @@ def scoped(
         yield from scoped(part, around)
 
 
+@lru_cache(maxsize=20_000)
+def free_in(node: sp.Basic) -> frozenset[sp.Basic]:
+    """Return the symbols and elements that are not bound."""
+    if isinstance(node, sp.Symbol | sp.Idx):
+        return frozenset([node])
+    if isinstance(node, sp.Indexed):
+        return frozenset([node]).union(*map(free_in, node.indices))
+    if isinstance(node, BINDERS):
+        body, (variable, *outside) = outermost(node)
+        bound = [variable] if outside else []
+    elif isinstance(node, sp.Subs):
+        body, bound, outside = node.args
+    else:
+        return frozenset().union(*map(free_in, node.args))
+    inside = (x for x in free_in(body) if free_in(x).isdisjoint(bound))
+    return frozenset(inside).union(*map(free_in, outside))
+
+
 def is_free(node: sp.Basic, around: Sequence[sp.Tuple]) -> bool:
-    return node.free_symbols.isdisjoint(limits[0] for limits in around)
+    return free_in(node).isdisjoint(limits[0] for limits in around)
 
 
 def in_cases(node: sp.Expr) -> sp.Expr:
@@ -106,8 +125,11 @@ def in_cases(node: sp.Expr) -> sp.Expr:
         rest = node.func(*others, evaluate=False) if others[1:] else others[0]
         wins = compared(sp.Ge if isinstance(node, sp.Max) else sp.Le, first, rest)
         return pieces((first, wins), (rest, True))
-    values = {sp.Abs: (first, 0, -first), sp.sign: (1, 0, -1), sp.Heaviside: (1, *others, 0)}
-    return by_sign(first, *values[node.func])
+    if isinstance(node, sp.Abs):
+        return pieces((first, compared(sp.Ge, first)), (-first, True))
+    return (
+        by_sign(first, 1, 0, -1) if isinstance(node, sp.sign) else by_sign(first, 1, others[0], 0)
+    )
 
 
 def by_sign(gap: sp.Expr, above: sp.Expr, tied: sp.Expr, below: sp.Expr) -> sp.Expr:

@@ -14,6 +14,7 @@ from sspalt_lib.symbolic.proofs.arithmetic import as_expression, certainly_not_z
 from sspalt_lib.symbolic.proofs.conditions import Condition
 from sspalt_lib.symbolic.proofs.enclosure import Backwards, Evaluator, Indices
 from sspalt_lib.symbolic.proofs.equalities import solution
+from sspalt_lib.symbolic.proofs.functions import with_floats
 from sspalt_lib.symbolic.proofs.indices import NeedsCases
 from sspalt_lib.symbolic.proofs.normal_form import Reader
 from sspalt_lib.symbolic.proofs.signs import Signs
@@ -125,6 +126,9 @@ def allowed(unknown: sp.Expr, value: sp.Expr) -> bool:
         assumed = unknown.assumptions0
     else:
         assumed = dict(type(unknown).default_assumptions)
+        # A function that touches its bound has no slope there, and we draw slopes freely.
+        if value == 0 and (unknown.is_nonnegative or unknown.is_nonpositive):
+            return False
     return all(
         getattr(value, f"is_{name}") is truth
         for name, truth in assumed.items()
@@ -174,7 +178,10 @@ class Search:
         if not certainly_not_zero(difference(*values)):
             self.agreed += 1
             return None
-        where = {unknown: point.values[unknown] for unknown in sorted(point.values, key=_order)}
+        where = {
+            unknown: with_floats(point.values[unknown])
+            for unknown in sorted(point.values, key=_order)
+        }
         return Witness(where, (as_expression(values[0]), as_expression(values[1])))
 
     def _values(self, point: Point, budget: Budget) -> list[Any]:
