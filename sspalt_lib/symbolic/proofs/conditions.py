@@ -106,7 +106,9 @@ def terms_in_range(sides: Iterable[sp.Expr], given: Sequence[Condition]) -> list
         for element in node.variables if isinstance(node, sp.Derivative) else ():
             for place, index in enumerate(getattr(element, "indices", ())):
                 ranges = _ranges_of(element.base, place, node.expr)
-                if index.is_Symbol and is_free(sp.Tuple(index, *ranges), around):
+                if isinstance(index, sp.Symbol | sp.Idx) and is_free(
+                    sp.Tuple(index, *ranges), around
+                ):
                     needed += _within(index, ranges)
     return [c for c in dict.fromkeys(needed) if not any(_denies(other, c) for other in given)]
 
@@ -143,6 +145,14 @@ def _within(index: sp.Symbol, ranges: set[sp.Tuple]) -> Iterator[Condition]:
 
 def _above(one: sp.Expr, other: sp.Expr) -> bool:
     return one != other and bool((one - other).is_nonnegative)
+
+
+def divisors(node: sp.Expr) -> Iterator[Condition]:
+    """State that what an expression plainly divides by is not zero, since it has a value."""
+    if node.is_Pow and node.exp.is_Rational and node.exp < 0 and not node.base.is_positive:
+        yield Condition(compared(sp.Ne, node.base))
+    if isinstance(node, sp.Add | sp.Mul):
+        yield from (condition for part in node.args for condition in divisors(part))
 
 
 def counts_in(sides: Iterable[sp.Expr]) -> frozenset[sp.Basic]:

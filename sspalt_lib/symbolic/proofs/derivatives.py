@@ -18,6 +18,7 @@ from sspalt_lib.symbolic.proofs.functions import Kink, Slope
 from sspalt_lib.symbolic.proofs.trees import (
     BINDERS,
     BY_CASES,
+    and_or,
     check_length,
     compared,
     free_in,
@@ -102,6 +103,7 @@ class Derivative:
         self, condition: sp.Basic, around: tuple[sp.Tuple, ...], doubts: list[sp.Basic]
     ) -> sp.Basic:
         """Return a condition as it is just to one side, and list where that cannot be told."""
+        condition = and_or(condition)
         if not self._moves(condition):
             return condition
         if isinstance(condition, sp.And | sp.Or):

@@ -30,7 +30,7 @@ def shortest_difference(
     a, b = prepared(a), prepared(b)
     candidates = [written if (a - b).has(Kink) else a - b]
     with suppress(Unsettled, NeedsCases):
-        stated = [Condition(prepared(c.relation), c.ranges) for c in conditions]
+        stated = list(map(prepared.condition, conditions))
         bare = Reader(Signs(Algebra(budget, counts_in([a, b]))), forwards=True)
         reader = with_conditions(bare, stated, sp.Tuple(a, b))
         terms = [*_terms(a), *(-term for term in _terms(b))]
@@ -40,12 +40,14 @@ def shortest_difference(
         candidates += _as_written(residue, a - b)
         if cancel:
             candidates += _as_written(_in_lowest_terms(a - b, reader), a - b)
-    return min((_with_powers(with_floats(each)) for each in candidates), key=_length)
+    return min((_in_usual_terms(with_floats(each)) for each in candidates), key=_length)
 
 
-def _with_powers(node: sp.Basic) -> sp.Expr:
-    """Write exp(a log b) as a power."""
-    node = rebuilt(node, list(map(_with_powers, node.args)))
+def _in_usual_terms(node: sp.Basic) -> sp.Expr:
+    """Write exp(a log b) as a power, and keep the factorial for whole numbers."""
+    node = rebuilt(node, list(map(_in_usual_terms, node.args)))
+    if isinstance(node, sp.factorial) and not node.args[0].is_integer:
+        return sp.gamma(node.args[0] + 1)
     if isinstance(node, sp.exp):
         logs = [x for x in sp.Mul.make_args(node.exp) if isinstance(x, sp.log)]
         if len(logs) == 1:

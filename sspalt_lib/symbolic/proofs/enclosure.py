@@ -42,6 +42,7 @@ from sspalt_lib.symbolic.proofs.signs import Signs
 from sspalt_lib.symbolic.proofs.trees import (
     BINDERS,
     BY_CASES,
+    and_or,
     applied,
     free_in,
     outermost,
@@ -148,6 +149,7 @@ class Evaluator:
         return body, [{**at, index: Fraction(i)} for i in range(int(first), int(last) + 1)]
 
     def holds(self, condition: sp.Basic, at: Indices) -> bool:
+        condition = and_or(condition)
         if condition in (sp.true, sp.false):
             return bool(condition)
         if isinstance(condition, sp.And | sp.Or):

@@ -28,7 +28,7 @@ class Kink(sp.Dummy):
 class Rounded(sp.Function):
     """A float, as its exact value and its number of bits. SymPy does no arithmetic on it."""
 
-    is_real = True
+    is_real, is_number = True, False
 
     def _eval_is_extended_positive(self) -> bool:
         return self.args[0].is_positive

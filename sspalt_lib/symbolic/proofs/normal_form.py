@@ -21,7 +21,7 @@ from sspalt_lib.symbolic.proofs.algebra import (
 from sspalt_lib.symbolic.proofs.conditions import Condition
 from sspalt_lib.symbolic.proofs.indices import Index, NeedsCases, indices_in
 from sspalt_lib.symbolic.proofs.signs import NONNEGATIVE, POSITIVE, Fact, Signs
-from sspalt_lib.symbolic.proofs.trees import BY_CASES, applied, in_cases, rebuilt
+from sspalt_lib.symbolic.proofs.trees import BY_CASES, and_or, applied, in_cases, rebuilt
 from sspalt_lib.symbolic.proofs.work import Undefined, Unsettled
 
 LARGEST_COEFFICIENT = 1000
@@ -73,6 +73,8 @@ class Reader:
         return Reader(Signs(self.algebra), solved=values).read(self.algebra.expression(form))
 
     def assuming(self, condition: Condition) -> "Reader":
+        if isinstance(condition.relation, sp.Ne):
+            return self
         if condition.ranges:
             return replace(self, ranged=(*self.ranged, condition))
         return self.with_gap(condition, self.read(condition.gap), sp.Symbol | sp.Indexed)
@@ -99,8 +101,6 @@ class Reader:
     def with_gap(self, condition: Condition, gap: Form, solve_for: equalities.Kinds) -> "Reader":
         if isinstance(condition.relation, sp.Eq):
             return equalities.where_zero(self, gap, solve_for)
-        if isinstance(condition.relation, sp.Ne):
-            return self
         strict = isinstance(condition.relation, sp.Gt | sp.Lt)
         return self.knowing(Fact(gap, POSITIVE if strict else NONNEGATIVE))
 
@@ -230,6 +230,7 @@ class Reader:
         raise Undefined("None of the cases of a Piecewise applies.")
 
     def _holds(self, condition: sp.Basic, ties_matter: bool = True) -> bool | None:
+        condition = and_or(condition)
         if condition in (sp.true, sp.false):
             return bool(condition)
         if isinstance(condition, sp.And | sp.Or):

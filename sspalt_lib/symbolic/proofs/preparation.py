@@ -46,6 +46,9 @@ class Preparation:
         check_length(expression)
         return self.part(expression)
 
+    def condition(self, condition: Condition) -> Condition:
+        return Condition(self(condition.relation), tuple(map(self, condition.ranges)))
+
     def part(self, node: sp.Basic) -> sp.Expr:
         match node:
             case sp.Float():

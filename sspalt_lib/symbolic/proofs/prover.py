@@ -14,7 +14,7 @@ from sspalt_lib.symbolic.proofs.algebra import (
     constant,
     negated,
 )
-from sspalt_lib.symbolic.proofs.conditions import Condition, counts_in, forward_ranges
+from sspalt_lib.symbolic.proofs.conditions import Condition, counts_in, divisors, forward_ranges
 from sspalt_lib.symbolic.proofs.indices import Index, NeedsCases
 from sspalt_lib.symbolic.proofs.normal_form import Reader
 from sspalt_lib.symbolic.proofs.preparation import Preparation
@@ -31,9 +31,7 @@ _STARTS = [({"positive": True}, 1), ({"nonnegative": True}, 0), ({}, 0)]
 def proves(a: sp.Expr, b: sp.Expr, conditions: Sequence[Condition], budget: Budget) -> bool:
     """Return True only if a = b wherever both are defined and the conditions hold."""
     right, left = (Preparation(conditions, budget, side, exact=True) for side in (1, -1))
-    stated = [
-        Condition(right(relation), tuple(map(right, ranges))) for relation, ranges in conditions
-    ]
+    stated = list(map(right.condition, [*conditions, *divisors(a), *divisors(b)]))
     from_right = right(a), right(b)
     stated += [condition for condition, free in forward_ranges(from_right, stated).items() if free]
 
@@ -67,7 +65,7 @@ def with_conditions(reader: Reader, conditions: Sequence[Condition], sides: sp.T
 def _in_cases(
     a: sp.Expr, b: sp.Expr, conditions: Sequence[Condition], case: Reader, depth: int = 0
 ) -> bool:
-    algebra = case.algebra
+    algebra, reader = case.algebra, case
     try:
         reader = with_conditions(case, conditions, sp.Tuple(a, b))
         apart = (c for c in conditions if isinstance(c.relation, sp.Ne | sp.Gt | sp.Lt))
@@ -81,7 +79,8 @@ def _in_cases(
         gap = needed.gap
     if depth == MOST_NESTED_CASES:
         return False
-    cases = [_beyond(case, gap), _beyond(case, negated(gap)), equalities.where_zero(case, gap)]
+    sides = (side for side in (gap, negated(gap)) if not reader.signs.strength(negated(side)))
+    cases = [*(_beyond(case, side) for side in sides), equalities.where_zero(case, gap)]
     return all(_in_cases(a, b, conditions, each, depth + 1) for each in cases)
 
 

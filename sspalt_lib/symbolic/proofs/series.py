@@ -20,11 +20,18 @@ from sspalt_lib.symbolic.proofs.algebra import (
     constant,
     negated,
 )
-from sspalt_lib.symbolic.proofs.indices import End, Index, NeedsCases, index_for, kept_total
+from sspalt_lib.symbolic.proofs.indices import (
+    End,
+    Index,
+    NeedsCases,
+    index_for,
+    indices_in,
+    kept_total,
+)
 from sspalt_lib.symbolic.proofs.power_series import diverges, summed
 from sspalt_lib.symbolic.proofs.signs import NONNEGATIVE, POSITIVE, Fact, Signs
 from sspalt_lib.symbolic.proofs.trees import free_in, outermost
-from sspalt_lib.symbolic.proofs.work import Undefined, Unsettled, attempt
+from sspalt_lib.symbolic.proofs.work import Declined, Undefined, Unsettled, attempt
 
 if TYPE_CHECKING:
     from sspalt_lib.symbolic.proofs.normal_form import Reader
@@ -177,11 +184,27 @@ def _running_total(reader: "Reader", term: Term, index: Index, limit: End) -> Fo
             with attempt():
                 ends = (algebra.add([base, constant(step)]) for step in steps)
                 peeled = algebra.add(reader.again({term: 1}, {index: end}) for end in ends)
+                if reader.forwards:
+                    _check_poles(reader, peeled)
                 rest = _running_total(reader, term, index, base)
                 return algebra.add([rest, peeled if offset > 0 else negated(peeled)])
     with attempt():
         return summed(reader, term, index, limit)
     return kept_total(reader, term, index, limit)
+
+
+def _check_poles(reader: "Reader", peeled: Form) -> None:
+    """A term peeled from an empty range may have no value, as 1/n has none if n is 0."""
+    algebra = reader.algebra
+    for number, power in algebra.atoms_in(peeled):
+        atom = algebra.atoms[number]
+        if atom.kind is Kind.LOG or (power < 0 and atom.kind in (Kind.PLAIN, Kind.BRACKET)):
+            base: Form = {((number, 1),): 1} if atom.kind is Kind.PLAIN else atom.inner
+            # Anything but a count can be moved off the pole, and brought back by continuity.
+            counts = all(x.is_Symbol and algebra.whole(algebra.plain(x)) for x in atom.symbols)
+            if atom.symbols and counts and not reader.signs.sign(base):
+                by_cases = reader.signs.real(base) and not indices_in(algebra, base)
+                raise NeedsCases(base) if by_cases else Declined
 
 
 def recounted(reader: "Reader", form: Form) -> Form:

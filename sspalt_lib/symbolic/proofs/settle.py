@@ -21,6 +21,13 @@ PREPARATION_STEPS = 100_000
 DIFFERENCE_STEPS = 40_000
 ROUNDS = 6
 POINTS_BEFORE_INTEGRATING = 2
+# SymPy raises TypeError when it tries for the sign of a sum that has an infinite term.
+_REASONS = {
+    RecursionError: "It is nested too deeply.",
+    NeedsCases: "Its cases could not be told apart.",
+    TypeError: "SymPy could not evaluate one of its parts.",
+}
+_OBSTACLES = (Unsettled, *_REASONS)
 
 
 def settle(
@@ -35,12 +42,8 @@ def settle(
             dict.fromkeys(map(str, [*conditions, *forward_ranges([a, b], conditions)]))
         )
         return _settled(a, b, conditions, points, provisos)
-    except RecursionError:
-        reason = "It is nested too deeply."
-    except Unsettled as obstacle:
-        reason = str(obstacle)
-    except NeedsCases:
-        reason = "Its cases could not be told apart."
+    except _OBSTACLES as obstacle:
+        reason = _reason(obstacle)
     return Verification("open", sp.Add(a, -b, evaluate=False), provisos, reason=reason)
 
 
@@ -53,7 +56,7 @@ def _settled(
 ) -> Verification:
     prepared = Preparation(conditions, Budget(PREPARATION_STEPS), side=0)
     sides = prepared(a), prepared(b)
-    stated = [Condition(prepared(c.relation), tuple(map(prepared, c.ranges))) for c in conditions]
+    stated = list(map(prepared.condition, conditions))
     search = Search(*sides, stated, Budget(SEARCH_STEPS))
     remaining = iter(points) if points else random_points(sides, stated, ROUNDS)
 
@@ -67,13 +70,8 @@ def _settled(
     if witness is None:
         try:
             proved = proves(a, b, conditions, Budget(PROOF_STEPS))
-        except Unsettled as obstacle:
-            reason = str(obstacle)
-        except NeedsCases:
-            reason = "Its cases could not be told apart."
-        except TypeError:
-            # SymPy raises this when it tries for the sign of a sum that has an infinite term.
-            reason = "SymPy could not evaluate one of its sums."
+        except _OBSTACLES as obstacle:
+            reason = _reason(obstacle)
         if not (proved and search.agreed):
             witness = first_witness(remaining)
     nowhere = not search.agreed and isinstance(search.obstacle, Undefined)
@@ -81,16 +79,20 @@ def _settled(
         return Verification("proved", sp.S.Zero, provisos)
     try:
         gap = shortest_difference(a, b, conditions, Budget(DIFFERENCE_STEPS), cancel=not points)
-    except (Unsettled, NeedsCases, TypeError):
+    except _OBSTACLES:
         gap = a - b
     if witness is not None:
         return Verification("disproved", gap, provisos, witness.point, witness.values)
     if search.agreed:
         reason += " The two sides agree at each point that could be tried, which is no proof."
-    elif str(search.obstacle) != reason:
+    elif search.obstacle and str(search.obstacle) != reason:
         reason += f" {search.obstacle}"
     if search.agreed and sp.Tuple(a, b).has(sp.oo, -sp.oo):
         reason += " If it converges only under some condition, state that in `given`."
     if a.has(sp.Float) or b.has(sp.Float):
         reason += " A float is only approximate: write sympy.Rational(1, 10) for 0.1."
     return Verification("open", gap, provisos, reason=reason.strip())
+
+
+def _reason(obstacle: Exception) -> str:
+    return _REASONS.get(type(obstacle), str(obstacle))

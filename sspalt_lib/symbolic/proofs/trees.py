@@ -43,6 +43,11 @@ def compared(relation: type, left: sp.Expr, right: sp.Expr | int = 0) -> Relatio
     return sp.Basic.__new__(relation, left, sp.sympify(right))
 
 
+def and_or(condition: sp.Basic) -> sp.Basic:
+    """Write a negation or an if-then-else with And and Or."""
+    return condition.to_nnf(simplify=False) if isinstance(condition, sp.Not | sp.ITE) else condition
+
+
 def rebuilt(node: sp.Basic, arguments: Sequence[sp.Basic]) -> sp.Expr:
     """Return a node with other arguments."""
     if tuple(arguments) == node.args:

@@ -13,8 +13,12 @@ mp = mpmath.mp.clone()
 mp.dps = 30
 STEP, TIE, HUGE = mp.mpf(2) ** -22, mp.mpf(10) ** -22, 10**12
 RELATIONS = {
-    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
-    "==": operator.eq, "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
 }
 RENAMED = {"Abs": abs, "polygamma": mp.psi, "ceiling": mp.ceil}
 RENAMED["lowergamma"] = lambda shape, end: end**shape * mp.hyp1f1(shape, shape + 1, -end) / shape
@@ -45,6 +49,8 @@ def value(node, point):
 def holds(condition, point):
     if isinstance(condition, sp.And | sp.Or):
         return (all if condition.func is sp.And else any)(holds(c, point) for c in condition.args)
+    if isinstance(condition, sp.ITE):
+        return holds(condition.args[1 if holds(condition.args[0], point) else 2], point)
     if condition in (sp.true, sp.false):
         return bool(condition)
     if not isinstance(condition, sp.Rel):

@@ -34,6 +34,7 @@ a, b, s, t, tau = sp.symbols("a b s t tau", positive=True)
 u, v = sp.symbols("u v", real=True)
 c, z = sp.Symbol("c", nonnegative=True), sp.Symbol("z")
 i, j, k, m, n = sp.symbols("i j k m n", integer=True, positive=True)
+r = sp.Symbol("r", integer=True, nonnegative=True)
 x = sp.IndexedBase("x", positive=True)
 f = sp.Function("f", real=True)
 ALL = (i, 1, n)
@@ -87,6 +88,26 @@ TRAPS = {
         n * Sum(j * x[j], (j, 1, m)),
     ),
     "an index that breaks its assumptions": (Sum(Max(i, n), (i, -n, 0)), n * (n + 1), n**2),
+    "sums that may be empty": (
+        r * (Sum(1 / i, (i, r, 2 * r - 1)) - Sum(1 / i, (i, r + 1, 2 * r))),
+        sp.sign(r) / 2,
+        sp.S.Half,
+    ),
+    "products that may be empty": (
+        Product(i, (i, r, 2 * r - 1)) / Product(i, (i, r + 1, 2 * r)),
+        1 - sp.sign(r) / 2,
+        sp.S.Half,
+    ),
+    "an element under a kink": (
+        D(Sum(Max(x[i] - tau, 0) ** 2, ALL), x[i]),
+        2 * Max(x[i] - tau, 0),
+        0,
+    ),
+    "a last term that may have a pole": (
+        Sum(1 / (n - i), (i, 1, k)),
+        Sum(1 / (n - i), (i, 1, k - 1)) + 1 / (n - k),
+        Sum(1 / (n - i), (i, 1, k - 1)),
+    ),
     "a power of zero": (Sum((-1) ** j * sp.binomial(n, j), (j, 0, n)), 0, 1),
     "an integral from right to left": (Integral(STEP, (s, tau + t, 0)), -tau, tau),
     "a bounded function": (Abs(erf(u) - 1), 1 - erf(u), erf(u) - 1),
@@ -148,6 +169,8 @@ def test_a_score_for_one_term_states_that_it_is_a_term():
     assert ss.verify(score, 1 / x[k]).conditions == ("k <= n",)
     wrong = ss.verify(score, 2 / x[k])
     assert wrong.witness[k] <= wrong.witness[n] and wrong.difference == -1 / x[k]
+    place, other = sp.Idx("i"), sp.Idx("k")
+    assert ss.verify(D(Sum(x[place], (place, 1, n)), x[other]), 1)
     assert ss.verify(score, 0, given=k > n).conditions == ("k > n",)
 
 
@@ -200,6 +223,7 @@ def test_an_equality_holds_at_the_point_and_not_around_it():
 
 
 def test_floats_are_not_rounded_on_the_way():
+    assert ss.verify(Max(t, 0.3) + sp.Min(t, 0.3), t + 0.3)
     assert ss.verify(D(0.1 * t**2, t), 0.2 * t)
     assert ss.verify(D(t**1.0001, t), 1.0001 * t**0.0001).status == "open"
     assert ss.verify(10 * t, 1, given=Eq(t, 0.1)).status == "open"
