@@ -183,7 +183,10 @@ def _running_total(reader: "Reader", term: Term, index: Index, limit: End) -> Fo
             steps = range(1, offset + 1) if offset > 0 else range(offset + 1, 1)
             with attempt():
                 ends = (algebra.add([base, constant(step)]) for step in steps)
-                peeled = algebra.add(reader.again({term: 1}, {index: end}) for end in ends)
+                readers = (
+                    type(reader)(reader.signs, solved={**reader.solved, index: end}) for end in ends
+                )
+                peeled = algebra.add(each.read(algebra.expression({term: 1})) for each in readers)
                 if reader.forwards:
                     _check_poles(reader, peeled)
                 rest = _running_total(reader, term, index, base)
@@ -201,8 +204,9 @@ def _check_poles(reader: "Reader", peeled: Form) -> None:
         if atom.kind is Kind.LOG or (power < 0 and atom.kind in (Kind.PLAIN, Kind.BRACKET)):
             base: Form = {((number, 1),): 1} if atom.kind is Kind.PLAIN else atom.inner
             # Anything but a count can be moved off the pole, and brought back by continuity.
-            counts = all(x.is_Symbol and algebra.whole(algebra.plain(x)) for x in atom.symbols)
-            if atom.symbols and counts and not reader.signs.sign(base):
+            counts = all(algebra.whole(algebra.plain(x)) for x in atom.symbols)
+            fixed = counts and atom.symbols and not atom.expression.has(sp.Indexed)
+            if fixed and not reader.signs.sign(base):
                 by_cases = reader.signs.real(base) and not indices_in(algebra, base)
                 raise NeedsCases(base) if by_cases else Declined
 
