@@ -8,9 +8,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.symbolic.proofs.trees import compared, free_in, is_free, outermost, scoped
-
-__all__ = ["Condition", "outermost"]
+from sspalt_lib.symbolic.proofs.trees import compared, free_in, is_free, scoped
 
 Ranges = tuple[sp.Tuple, ...]
 
