@@ -53,6 +53,7 @@ lab: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmarks.run
+	$(BIN)/python -m tests.data.false_alarms
 
 pdf: book chromium
 	$(BIN)/python -m tools.pdf
