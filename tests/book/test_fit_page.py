@@ -25,7 +25,7 @@ def test_the_answer_is_the_closed_form():
 
 
 def test_every_control_is_a_setting_with_a_label_of_its_own():
-    assert set(CONTROLS) - {"cycle"} <= set(SETTINGS)
+    assert set(CONTROLS) - {"cycle", "absent"} <= set(SETTINGS)
     assert len({control.label for control in CONTROLS.values()}) == len(CONTROLS)
 
 
@@ -124,3 +124,10 @@ def test_two_stresses_from_columns_or_a_pasted_table(settings):
     assert reply.stresses == ["celsius", "volts"]
     assert cell(reply, "50% failed") == 561.45  # 90 × 9 × log 2
     assert cell(reply, "at 80, 2") == 9
+
+
+def test_advice_to_do_without_a_column_can_be_followed():
+    content = "time,note\n30,a\n90,b\n"
+    (message,) = ask(content, fit=False).shown["p"]
+    assert "tick “failed or survived” under “No column holds”" in message
+    assert cell(ask(content, distribution="exponential", absent=["status"]), "mean life") == 60

@@ -33,7 +33,8 @@ BARE_PYTHON = """async address => {
     window.bare = new Worker(script, {type: "module"});
     await new Promise((onmessage, onerror) => Object.assign(bare, {onmessage, onerror}));
 }"""
-LONGEST_WAIT = 1.2
+# Measured at 1.7: SciPy and the library have to be unpacked and imported too.
+LONGEST_WAIT = 2
 CUT_OFF = "tables => tables.filter(it => it.scrollWidth > it.clientWidth + 1).length"
 LOW, HIGH = [410, 620, 790, 950, 1200], [90, 140, 185, 230, 300]
 OVENS = rows("hours,status,celsius", *((t, "F", 85) for t in LOW), *((t, "F", 125) for t in HIGH))
@@ -48,6 +49,7 @@ class Visit:
         self.page.locator(".sspalt-fit:not(.sspalt-busy)").wait_for(timeout=5 * PATIENCE)
 
     def shows(self, words, part=None):
+        self.settle()
         expect(part or self.form).to_contain_text(words, timeout=PATIENCE)
         self.settle()
 
@@ -154,6 +156,15 @@ def test_pointing_at_the_headings_and_the_roles(visit, top, mark, time, status):
     expect(visit.control(f"Read {time} as")).to_have_value("time")
     visit.set("Distribution", "exponential")
     visit.fit(re.compile(r"3 units: 2 failed.*mean life\s*105", re.DOTALL))
+
+
+def test_confirming_a_guess_and_doing_without_a_status(visit):
+    visit.load("hours,T\n30,85\n90,85\n")
+    visit.shows("could each be the time")
+    expect(visit.control("Read hours as").locator(":checked")).to_have_text("time?")
+    visit.set("Read hours as", "time")
+    visit.page.get_by_role("group", name="No column holds").get_by_label("failed or").check()
+    visit.shows("2 units, 2 failed")
 
 
 def test_ticking_two_codes_for_survivors(visit):

@@ -21,6 +21,7 @@ from sspalt_lib.reporting.document import data_table, document_of
 from sspalt_lib.reporting.request import FileOptions, Request, names_in
 from tools.lite.fit import code, preview, typed
 from tools.lite.fit.controls import (
+    ABSENT,
     CONTROLS,
     CYCLE,
     KNOWN_STRESSES,
@@ -79,7 +80,7 @@ def answer(question: str, content: bytes) -> Iterator[str]:
 
 def _settings(fields: Fields, reply: Reply) -> dict[str, Any]:
     """Return the keywords of `report`. Each field but `columns` is a list of what was typed."""
-    as_sent = ("columns", "failed", "censored")
+    as_sent = ("columns", "failed", "censored", ABSENT.name)
     settings = {name: fields[name] for name in as_sent if fields.get(name)}
     for name, control in CONTROLS.items():
         if name not in as_sent and control not in OF_EACH_STRESS:
@@ -88,6 +89,8 @@ def _settings(fields: Fields, reply: Reply) -> dict[str, Any]:
                     settings[name] = control.read(
                         text if control.table or control.options else text.strip()
                     )
+    if ABSENT.name in settings:
+        settings["columns"] = dict.fromkeys(settings.pop(ABSENT.name)) | settings.get("columns", {})
     if CYCLE.name in settings:
         settings["repeat"] = settings.pop(CYCLE.name)
     if settings.get("model") in KNOWN_STRESSES:
@@ -137,6 +140,7 @@ def _read(settings: dict[str, Any], fields: Fields, content: bytes, reply: Reply
         reading = options.read(table, wants_causes, wants_stress)
     except DataError as error:
         reply.read = reply.say([str(error)], "error")
+        reply.stresses = list(filter(None, chosen)) if wants_stress else []
     else:
         reply.read = reply.say([f"{counts(reading.data)}."], "lead")
         reply.doubts = reply.say(reading.doubts, "warning")

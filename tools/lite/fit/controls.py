@@ -51,8 +51,15 @@ _FAMILIES = {
     for name in DISTRIBUTIONS
 }
 
+# It makes part of `columns`, and is no setting itself.
+ABSENT = Control(
+    "absent",
+    "No column holds",
+    options={r: ROLES[r] for r in ("status", "count", "after", "entry", "cause", "removals", "id")},
+)
 # The page fills these in from the file.
 FROM_THE_FILE = (
+    ABSENT,
     Control("columns", "Read as"),
     Control("heading_row", "Row of headings", read=int),
     Control("failed", "Status of a failure"),
@@ -254,9 +261,11 @@ class PageVoice(Voice):
         if setting not in CONTROLS:
             return f"use Python, with {Voice().choice(setting, value)}"
         if setting == "columns":
-            return " and ".join(
-                f"set “Read as” to “{role}” for {column}" for column, role in _roles(value)
-            )
+            absent = [role for role in ABSENT.options if value.get(role, ...) is None]
+            others = _roles({role: name for role, name in value.items() if role not in absent})
+            steps = [f"set “Read as” to “{role}” for {column}" for column, role in others]
+            ticks = [f"tick {self.choice(ABSENT.name, role)}" for role in absent]
+            return " and ".join(steps + ticks)
         if setting in ("failed", "censored"):
             return f"tick {_shown(setting, value)} under {self.name(setting)}"
         if isinstance(value, list | tuple) and ... in value:

@@ -25,7 +25,7 @@ def html() -> str:
     """Return the form, as a directive of the page."""
     sections = ("of_the_file", "of_the_model", "of_each_stress", "of_temperatures", "further")
     parts = {name: map(_field, getattr(controls, name.upper())) for name in sections} | {
-        "statuses": map(_ticks, (CONTROLS["failed"], CONTROLS["censored"])),
+        "statuses": map(_ticks, (CONTROLS["failed"], CONTROLS["censored"], controls.ABSENT)),
         "roles": map(_option, ["", *controls.ROLES], [controls.NOT_USED, *controls.ROLES.values()]),
         "examples": map(_example, _examples()),
     }
@@ -90,6 +90,13 @@ def _field(control: Control) -> str:
 
 def _ticks(control: Control) -> str:
     legend = f"<legend>{escape(control.label)}</legend>"
+    if control.options:
+        ticks = "".join(
+            f'<label class="sspalt-tick"><input type="checkbox" name="{control.name}" '
+            f'value="{value}" data-reread>{escape(words)}</label>'
+            for value, words in control.options.items()
+        )
+        return f'<fieldset class="sspalt-ticks">{legend}{ticks}</fieldset>'
     return f'<fieldset class="sspalt-ticks" data-name="{control.name}" hidden>{legend}</fieldset>'
 
 

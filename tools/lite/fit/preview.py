@@ -16,11 +16,20 @@ _MOST_STATUSES = 40
 def shown(table: Table, reading: Reading | None, options: FileOptions) -> dict[str, Any]:
     """Return the first rows, the role of each column, and the statuses that could be ticked."""
     columns = table.columns[:_MOST_COLUMNS]
-    roles = _roles(table, reading, options)
+    chosen = {
+        name: role
+        for role, names in (options.columns or {}).items()
+        for name in (names if isinstance(names, list) else [names])
+    }
+    roles = _guesses(table, reading, options) | chosen
+    guessed = roles.keys() - chosen.keys()
     coded = [c for role in ("status", "cause") for c in columns if roles.get(c.name) == role]
     statuses = [as_text(cell) for cell in coded[0].distinct()] if coded else []
     return {
-        "columns": [{"name": c.name, "role": roles.get(c.name, "")} for c in columns],
+        "columns": [
+            {"name": c.name, "role": roles.get(c.name, ""), "guessed": c.name in guessed}
+            for c in columns
+        ],
         "rows": [[row, *(_cell(cells, c.position) for c in columns)] for row, cells in table.top],
         "heading_row": table.heading_row,
         "sheets": list(table.sheets),
@@ -28,17 +37,12 @@ def shown(table: Table, reading: Reading | None, options: FileOptions) -> dict[s
     }
 
 
-def _roles(table: Table, reading: Reading | None, options: FileOptions) -> dict[str, str]:
-    """Return each column's role as it was read or, if it was not, as chosen or guessed."""
-    chosen = options.columns or {}
-    if reading is None:
-        guesses = guessed_roles(table).items()
-        roles = {table.column(at).name: role for at, role in guesses if role not in chosen}
-    else:
-        roles = {name: re.sub(r"_\d+$", "", role) for _, name, role in reading.roles if role}
-    for role, names in chosen.items():
-        roles |= dict.fromkeys(names if isinstance(names, list) else [names], role)
-    return roles
+def _guesses(table: Table, reading: Reading | None, options: FileOptions) -> dict[str, str]:
+    """Return each column's role as it was read or, if it was not, as its heading suggests."""
+    if reading is not None:
+        return {name: re.sub(r"_\d+$", "", role) for _, name, role in reading.roles if role}
+    guesses, chosen = guessed_roles(table).items(), options.columns or {}
+    return {table.column(at).name: role for at, role in guesses if role not in chosen}
 
 
 def _cell(cells: Any, position: int) -> str:

@@ -33,8 +33,10 @@
 
   // Step 1: the top of the file, with a role above each column.
 
-  function roleMenu({ name, role }) {
+  function roleMenu({ name, role, guessed }) {
     const menu = Object.assign(copyOf("roles"), { value: role, ariaLabel: `Read ${name} as` });
+    // A guess is an entry of its own, so that it can be confirmed.
+    if (guessed) menu.add(new Option(`${menu.selectedOptions[0].text}?`, role, false, true));
     Object.assign(menu.dataset, { column: name, role, reread: "" });
     return menu;
   }
@@ -74,7 +76,7 @@
     const head = element("thead", {}, element("tr", {}, element("th", { scope: "row" }, "Read as"), ...menus));
     const table = element("table", {}, head, element("tbody", {}, ...sheet.rows.map(line)));
     part("sheet").append(
-      note("text", "The top of the file. Check each column's role, and mark the “Row of headings”."),
+      note("text", "The top of the file. Check each column's role (a question mark shows a guess), and mark the “Row of headings”."),
       element("div", { className: "sspalt-rows", tabIndex: 0 }, table),
       radio(0, "No row holds headings"),
     );
@@ -91,7 +93,7 @@
   }
 
   function showStatuses(statuses) {
-    for (const box of all(".sspalt-ticks")) {
+    for (const box of all(".sspalt-ticks[data-name]")) {
       const ticked = all(":checked", box).map((it) => it.value);
       const ticks = statuses.map((it) => tick("checkbox", box.dataset.name, it, it || "(empty)", ticked.includes(it)));
       box.replaceChildren(box.firstElementChild, ...ticks);
@@ -223,7 +225,7 @@
     if (source && (settings || next.name !== source.name)) {
       showSheet(null);
       showSheetNames([]);
-      all("details [name]").forEach((it) => (it.value = startOf(it)));
+      all("details [name]").forEach((it) => (it.type === "checkbox" ? (it.checked = false) : (it.value = startOf(it))));
     }
     if (settings) showStresses([]);
     for (const [name, value] of Object.entries(settings ?? {})) form.elements[name].value = value;
