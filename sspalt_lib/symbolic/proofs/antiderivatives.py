@@ -39,6 +39,37 @@ def guessed(span: "Span", integrand: Form) -> Form:
     raise Declined
 
 
+def divided_out(span: "Span", integrand: Form) -> tuple[Form, Form]:
+    """Return the quotient and the remainder of one polynomial over another, or decline."""
+    algebra = span.reader.algebra
+    below = [
+        x for x in algebra.denominators(integrand) if span.index in algebra.atoms[x[0]].symbols
+    ]
+    if len(below) != 1 or below[0][1] != 1 or algebra.atoms[below[0][0]].kind is not Kind.BRACKET:
+        raise Declined
+    here, bracket = algebra.plain(span.index), below[0][0]
+
+    def leading(form: Form) -> tuple[int, Form]:
+        parts = algebra.gathered(form, span.index)
+        if any(len(x) > 1 or (x and {((x[0][0], 1),): 1} != here) for x in parts):
+            raise Declined
+        degrees = {(term[0][1] if term else 0): size for term, size in parts.items()}
+        if any(degree < 0 or degree % 1 for degree in degrees):
+            raise Declined
+        return int(max(degrees)), degrees[max(degrees)]
+
+    divisor, rest = algebra.atoms[bracket].inner, algebra.multiply(integrand, {((bracket, 1),): 1})
+    degree, size = leading(divisor)
+    if len(size) > 1:
+        raise Declined
+    quotient: Form = {}
+    while rest and (top := leading(rest))[0] >= degree:
+        part = algebra.multiply(algebra.divide(top[1], size), algebra.power(here, top[0] - degree))
+        quotient = algebra.add([quotient, part])
+        rest = algebra.subtract(rest, algebra.multiply(part, divisor))
+    return quotient, algebra.multiply(rest, {((bracket, -1),): 1})
+
+
 def _guesses(span: "Span", integrand: Form) -> Iterator[Form]:
     algebra, signs = span.reader.algebra, span.inside().signs
     for term in algebra.gathered(integrand, span.index):

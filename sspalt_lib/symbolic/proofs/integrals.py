@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from sspalt_lib.symbolic.proofs.algebra import Form, Kind, Term, negated
-from sspalt_lib.symbolic.proofs.antiderivatives import guessed
+from sspalt_lib.symbolic.proofs.antiderivatives import divided_out, guessed
 from sspalt_lib.symbolic.proofs.indices import End, Index, NeedsCases, index_for, kept_total
 from sspalt_lib.symbolic.proofs.integration import Span
 from sspalt_lib.symbolic.proofs.signs import POSITIVE, Fact
@@ -56,6 +56,9 @@ class _Integral:
             return replace(span, changes_left=0).of_form(integrand)
         with attempt():
             return guessed(span, integrand)
+        with attempt():
+            quotient, remainder = divided_out(span, integrand)
+            return algebra.add([span.of_form(quotient), guessed(span, remainder)])
         return algebra.add(
             algebra.multiply(outer, self._of_term(span, term)) for term, outer in terms.items()
         )

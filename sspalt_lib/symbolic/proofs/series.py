@@ -188,7 +188,7 @@ def _running_total(reader: "Reader", term: Term, index: Index, limit: End) -> Fo
                 )
                 peeled = algebra.add(each.read(algebra.expression({term: 1})) for each in readers)
                 if reader.forwards:
-                    _check_poles(reader, peeled)
+                    _check_poles(reader, peeled, limit)
                 rest = _running_total(reader, term, index, base)
                 return algebra.add([rest, peeled if offset > 0 else negated(peeled)])
     with attempt():
@@ -196,7 +196,7 @@ def _running_total(reader: "Reader", term: Term, index: Index, limit: End) -> Fo
     return kept_total(reader, term, index, limit)
 
 
-def _check_poles(reader: "Reader", peeled: Form) -> None:
+def _check_poles(reader: "Reader", peeled: Form, limit: Form) -> None:
     """A term peeled from an empty range may have no value, as 1/n has none if n is 0."""
     algebra = reader.algebra
     for number, power in algebra.atoms_in(peeled):
@@ -206,6 +206,7 @@ def _check_poles(reader: "Reader", peeled: Form) -> None:
             # Anything but a count can be moved off the pole, and brought back by continuity.
             counts = all(algebra.whole(algebra.plain(x)) for x in atom.symbols)
             fixed = counts and atom.symbols and not atom.expression.has(sp.Indexed)
+            fixed = fixed or base.keys() <= {(), *limit}
             if fixed and not reader.signs.sign(base):
                 by_cases = reader.signs.real(base) and not indices_in(algebra, base)
                 raise NeedsCases(base) if by_cases else Declined

@@ -22,12 +22,12 @@ DIFFERENCE_STEPS = 40_000
 ROUNDS = 6
 POINTS_BEFORE_INTEGRATING = 2
 # SymPy raises TypeError when it tries for the sign of a sum that has an infinite term.
-_REASONS = {
+_REASONS: dict[type[Exception], str] = {
     RecursionError: "It is nested too deeply.",
     NeedsCases: "Its cases could not be told apart.",
     TypeError: "SymPy could not evaluate one of its parts.",
 }
-_OBSTACLES = (Unsettled, *_REASONS)
+_OBSTACLES: tuple[type[Exception], ...] = (Unsettled, *_REASONS)
 
 
 def settle(

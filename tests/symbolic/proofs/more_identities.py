@@ -97,6 +97,7 @@ def law(name, survival, average=None, given=(), support=LIFE):
 
 MORE_IDENTITIES = {
     **dict(law("Rayleigh", exp(-(s**2) / (2 * sigma**2)), sigma * sqrt(pi / 2))),
+    **dict(law("xgamma", (1 + a + a * s + a**2 * s**2 / 2) / (1 + a) * exp(-a * s))),
     **dict(law("Chen", exp(lam * (1 - exp(s**b))))),
     **dict(law("Nadarajah-Haghighi", exp(1 - (1 + lam * s) ** a))),
     **dict(law("linear failure rate", exp(-a * s - b * s**2 / 2))),
