@@ -25,8 +25,10 @@ from sspalt_lib.quantities.survivors import ShareFailing, Survivors
 METHODS = ("profile", "log-wald", "plug-in")
 # Normal scores over which the binomial is averaged.
 _SCORES = np.linspace(-6, 6, 2401)
-# The profile is first tried so many standard errors out, and at expected counts from this few up.
-_ERRORS, _FEWEST = np.array([0.3, 1, 2, 3.5, 6]), 1e-3
+# The profile is first tried so many standard errors out, down to an expected count this small.
+_ERRORS, _FEWEST = np.array([0.5, 1.5, 2.5, 3.5]), 1e-3
+# A larger standard error says nothing of where the profile falls, so the whole range is tried.
+_VAGUE, _MOST_LOOKS = 1.5, 6
 # It is then tried where it seems to reach these multiples of the limits' own score.
 _SECOND_LOOK = np.array([0.4, 0.7, 1, 1.4, 1.9])
 # The linked share at which every unit fails, to eight digits.
@@ -105,16 +107,24 @@ def _shifts(inference: Inference, method: str, tail: float) -> Floats:
     linked, quantity = inference.linked[0], inference.quantity
     assert isinstance(quantity, ShareFailing)
     least = np.log(_FEWEST / quantity.units)
-    # Far from the estimate, its standard error says nothing of where the profile falls.
-    counts = np.linspace(least, _ALL, 8 if error > 1 else 2)
-    trials = np.concatenate([linked - error * _ERRORS, linked + error * _ERRORS, counts])
+    trials = linked + np.outer([-error, error], _ERRORS).ravel()
+    if error > _VAGUE:
+        trials = np.linspace(least, _ALL, 8)
     moves, scores = np.zeros(1), np.zeros(1)
-    for _ in range(2):
+    for look in range(_MOST_LOOKS):
         new = np.unique(trials.clip(least, _ALL)) - linked
         found = profile.scores(inference.likelihood, inference.optimum, quantity, new)
         moves, scores = np.append(moves, new), np.append(scores, np.sign(new) * found)
         curve = _rising(scores, moves)
-        trials = linked + np.interp([*-wanted, *wanted], *curve)
+        # Go on outwards on a side where the profile has neither fallen enough nor met the end.
+        short = [-scores.min(), scores.max()] < wanted[-2]
+        ends = np.array([moves.min(), moves.max()])
+        further = ends[
+            short & (np.abs(linked + ends - (least + _ALL) / 2) < (_ALL - least) / 2 - 1e-9)
+        ]
+        if look and not further.size:
+            break
+        trials = linked + np.append(np.interp([*-wanted, *wanted], *curve), 2 * further)
     return np.interp(_SCORES, *curve)
 
 
