@@ -30,6 +30,10 @@ class Posterior(Reported):
     Limits hold `level` of the posterior. Their `method` is `"equal-tailed"`, or `"hpd"` for the
     shortest interval: that of highest posterior density, if the posterior has one peak.
 
+    See Also
+    --------
+    FitResult : The same answers by maximum likelihood.
+
     Examples
     --------
     >>> from scipy import stats
@@ -69,6 +73,13 @@ class Posterior(Reported):
         `ess` is the number of independent draws that the chains are worth. `r_hat` compares the
         halves of all chains, and is near 1 when they agree. A mean or `sd` that the posterior's
         tail makes infinite is NaN.
+
+        Parameters
+        ----------
+        level
+            The share of the posterior that the limits hold.
+        method
+            `"equal-tailed"`, or `"hpd"` for the shortest interval.
         """
         draws, (has_mean, has_variance) = self.draws, self._has_moments
         lower, upper = _limits(draws.to_numpy().T, level, method)
@@ -86,6 +97,13 @@ class Posterior(Reported):
 
         With c > 0, estimating too high costs more than estimating too low. Where the expectation
         does not exist, the estimate is NaN and a warning says so.
+
+        Parameters
+        ----------
+        loss
+            `"squared"`, `"absolute"`, `"linex"` or `"entropy"`.
+        c
+            The constant of the `"linex"` or `"entropy"` loss.
         """
         chosen, estimates = Loss(loss, c), self.draws.median().rename("estimate")
         exists = existing(self._density, chosen, *self._bulk)[:, 0]
@@ -110,7 +128,18 @@ class Posterior(Reported):
     ) -> pd.DataFrame:
         """Return the posterior median and limits of the time by which `p` fail.
 
-        That is for a new unit at use stress, unless `stress` or `age` is given, as in `FitResult`.
+        Parameters
+        ----------
+        p
+            The share failed, or a list of shares: 0.1 for the B10 life.
+        level
+            The share of the posterior that the limits hold.
+        method
+            `"equal-tailed"`, or `"hpd"` for the shortest interval.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        age
+            Ask about the further life of a unit that has lasted so far.
         """
         return self._answer(Quantiles(self._model, p, stress, age), level, method)
 
@@ -123,7 +152,21 @@ class Posterior(Reported):
         stress: Any = None,
         age: float = 0.0,
     ) -> pd.DataFrame:
-        """Return the same for the chance of lasting beyond `t`."""
+        """Return the same for the chance of lasting beyond `t`.
+
+        Parameters
+        ----------
+        t
+            A time, or a list of times.
+        level
+            The share of the posterior that the limits hold.
+        method
+            `"equal-tailed"`, or `"hpd"` for the shortest interval.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        age
+            Ask about the further life of a unit that has lasted so far.
+        """
         return self._answer(Reliabilities(self._model, t, stress, age), level, method)
 
     def predict(
@@ -134,7 +177,19 @@ class Posterior(Reported):
         order: int | None = None,
         stress: Any = None,
     ) -> pd.DataFrame:
-        """Return equal-tailed predictive limits for lives, as `FitResult.predict` lays them out."""
+        """Return equal-tailed predictive limits for lives, as `FitResult.predict` lays them out.
+
+        Parameters
+        ----------
+        units
+            `"future"` for a new unit, or `"censored"` for those that left the test unfailed.
+        level
+            The share of the posterior that the limits hold.
+        order
+            Which of a row's censored units to predict, in order of failure. Any one if left out.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        """
         cases = prediction.cases(self._model, self._data, units, order, stress)
         spaced = self._working[:, :: 1 + self._working.shape[1] // 4000]
         return prediction.averaged(self._model, spaced, cases, level)

@@ -39,17 +39,30 @@ def posterior(
 
     Parameters
     ----------
-    model, data, fixed
-        As for `fit`.
+    model
+        A distribution or a stress model.
+    data
+        The record of the test.
     priors
         A frozen `scipy.stats` distribution for each parameter that is not fixed. The priors are
         independent, and each is cut off at the ends of its parameter's domain.
     seed
         The same seed gives the same draws.
+    fixed
+        Parameters to hold at known values, by name.
     steps
         The length of each walker's chain, of which the first quarter is discarded. If left out,
         the chains start at 1,000 steps and double until they converge, up to 16,000. A warning
         says so if they have not.
+
+    Returns
+    -------
+    Posterior
+        With the draws, their summary, and Bayes estimates and limits.
+
+    See Also
+    --------
+    fit : Maximum likelihood, which needs no priors.
 
     Examples
     --------

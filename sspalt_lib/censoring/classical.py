@@ -14,6 +14,20 @@ from sspalt_lib.core.errors import DataError
 class Complete(Scheme):
     """Run until all `n` units have failed, or until the last of the `inspections`, if any.
 
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    inspections
+        The only times at which failures are found. The last ends the test.
+    group_size
+        The units in each group that leaves the test at its first failure.
+
+    See Also
+    --------
+    TypeI : Stop at a fixed time.
+    TypeII : Stop at a given failure.
+
     Examples
     --------
     >>> ss.simulate(ss.Exponential(), {"scale": 1}, ss.Complete(20), seed=1)
@@ -32,6 +46,27 @@ class TypeI(Scheme):
     """Run `n` units until `time_limit`.
 
     With `inspections`, failures are found only at those times and at the end.
+
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    time_limit
+        When the test stops.
+    inspections
+        The only times, besides the scheme's own, at which failures are found.
+    group_size
+        The units in each group that leaves the test at its first failure.
+
+    See Also
+    --------
+    TypeII : Stop at a given failure.
+    Hybrid : Stop at whichever comes first.
+
+    References
+    ----------
+    Nelson, W. (1990), *Accelerated Testing*, Wiley, is the general reference; cited through Lone et
+    al.
 
     Examples
     --------
@@ -55,6 +90,27 @@ class TypeI(Scheme):
 class TypeII(Scheme):
     """Run `n` units until `m` have failed.
 
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    m
+        The number of failures at which the test stops.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+
+    See Also
+    --------
+    TypeI : Stop at a fixed time.
+    ProgressiveTypeII : Withdraw units along the way.
+
+    References
+    ----------
+    Nelson, W. (1990), *Accelerated Testing*, Wiley, is the general reference; cited through Lone et
+    al.
+
     Examples
     --------
     >>> ss.simulate(ss.Exponential(), {"scale": 1}, ss.TypeII(20, m=15), seed=1)
@@ -74,6 +130,28 @@ class TypeII(Scheme):
 @dataclass(frozen=True, repr=False)
 class Hybrid(Scheme):
     """Run `n` units until `m` have failed, or until `time_limit` if that comes first.
+
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    m
+        The number of failures at which the test stops.
+    time_limit
+        When the test stops, unless failure `m` has come.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+
+    See Also
+    --------
+    ProgressiveHybrid : The same, with withdrawals at the failures.
+
+    References
+    ----------
+    Epstein, B. (1954), *The Annals of Mathematical Statistics* 25(3), 555–564; cited through Pandey
+    et al.
 
     Examples
     --------
@@ -100,6 +178,30 @@ class ProgressiveTypeI(Scheme):
     If fewer units are left than the plan names, those leave. All survivors leave at the last
     time, so its entry in `removals` may be left out. With `inspections`, failures are found
     only at those and at `times`.
+
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    times
+        When units are withdrawn. The last is the end of the test.
+    removals
+        How many units to withdraw at each of the times.
+    removed_at_change
+        How many more units to withdraw at the first change of stress.
+    inspections
+        The only times, besides the scheme's own, at which failures are found.
+    group_size
+        The units in each group that leaves the test at its first failure.
+
+    See Also
+    --------
+    ProgressiveTypeII : Withdraw at failures instead.
+
+    References
+    ----------
+    Balakrishnan, N. and Aggarwala, R. (2000), *Progressive Censoring*, Birkhäuser; cited through
+    Shahab et al.
 
     Examples
     --------

@@ -14,8 +14,19 @@ def removals(pattern: str, n: int, m: int) -> list[int]:
         last. `"middle"`: half each at failures m/2 and m/2 + 1, or all at the middle one if `m`
         is odd. `"ones"`: one at each failure and the rest at the last. Of two unequal halves,
         the larger comes later.
-    n, m
-        The number of units on test, and of failures.
+    n
+        The number of units on test.
+    m
+        The number of failures.
+
+    Returns
+    -------
+    list of int
+        One number for each failure.
+
+    See Also
+    --------
+    optimal_removals : Find the best pattern.
 
     Examples
     --------

@@ -59,6 +59,28 @@ class ProgressiveTypeII(Progressive):
     off test at its first failure. Every scheme accepts that keyword; `n`, `m` and the removals
     then count groups, and the data count units.
 
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    removals
+        How many units to withdraw at each failure, in order.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+    removed_at_change
+        How many more units to withdraw at the first change of stress.
+
+    See Also
+    --------
+    removals : The usual patterns of withdrawal.
+
+    References
+    ----------
+    Balakrishnan, N. and Aggarwala, R. (2000), *Progressive Censoring*, Birkhäuser; cited through
+    Shahab et al.
+
     Examples
     --------
     >>> first_failures = ss.ProgressiveTypeII(5, removals=[2, 0, 0], group_size=4)
@@ -85,6 +107,30 @@ class _Timed(Progressive):
 class ProgressiveHybrid(_Timed):
     """Withdraw at each failure, and stop at min(X_m, `time_limit`): never late, perhaps short.
 
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    removals
+        How many units to withdraw at each failure, in order.
+    time_limit
+        When the test stops, unless failure m has come.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+    removed_at_change
+        How many more units to withdraw at the first change of stress.
+
+    See Also
+    --------
+    GeneralizedProgressiveHybrid : Guarantee some failures.
+
+    References
+    ----------
+    Kundu, D. and Joarder, A. (2006), *Computational Statistics & Data Analysis* 50(10), 2509–2528;
+    cited through Pandey et al.
+
     Examples
     --------
     >>> ss.ProgressiveHybrid(10, removals=[2, 0, 0, 4], time_limit=5).m
@@ -97,6 +143,30 @@ class ProgressiveHybrid(_Timed):
 
 class TypeIIProgressiveHybrid(_Timed):
     """Withdraw at the failures before number m, and stop at max(X_m, `time_limit`).
+
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    removals
+        How many units to withdraw at each failure, in order.
+    time_limit
+        When the test stops, if failure m has come by then.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+    removed_at_change
+        How many more units to withdraw at the first change of stress.
+
+    See Also
+    --------
+    ProgressiveHybrid : Stop at the earlier of the two.
+
+    References
+    ----------
+    Childs, A., Chandrasekar, B. and Balakrishnan, N. (2008), "Exact likelihood inference for an
+    exponential parameter under progressive hybrid censoring schemes"; cited through Pandey et al.
 
     Examples
     --------
@@ -112,6 +182,30 @@ class TypeIIProgressiveHybrid(_Timed):
 class AdaptiveTypeI(_Timed):
     """Withdraw at the failures before number m, then leave the rest to run until `time_limit`.
 
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    removals
+        How many units to withdraw at each failure, in order.
+    time_limit
+        When the test stops.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+    removed_at_change
+        How many more units to withdraw at the first change of stress.
+
+    See Also
+    --------
+    AdaptiveTypeII : Stop at failure m instead.
+
+    References
+    ----------
+    Lin, C. T. and Huang, Y. L. (2012), *Journal of Statistical Computation and Simulation* 82,
+    689–709; cited through Lone et al.
+
     Examples
     --------
     >>> scheme = ss.AdaptiveTypeI(10, removals=[2, 0, 0, 4], time_limit=1000)
@@ -125,6 +219,30 @@ class AdaptiveTypeI(_Timed):
 
 class AdaptiveTypeII(_Timed):
     """Stop at failure m, and hurry towards it by withdrawing at no failure after `time_limit`.
+
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    removals
+        How many units to withdraw at each failure, in order.
+    time_limit
+        The time after which no unit is withdrawn before the end.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+    removed_at_change
+        How many more units to withdraw at the first change of stress.
+
+    See Also
+    --------
+    AdaptiveTypeI : Stop at the time limit instead.
+
+    References
+    ----------
+    Ng, H. K. T., Kundu, D. and Chan, P. S. (2009), *Naval Research Logistics* 56, 687–698; cited
+    through Lone et al.
 
     Examples
     --------
@@ -142,6 +260,32 @@ class GeneralizedProgressiveHybrid(Progressive):
     """Withdraw at each failure, and stop at max(X_k, min(X_m, `time_limit`)).
 
     The test overruns its time limit only to reach `k` failures.
+
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    removals
+        How many units to withdraw at each failure, in order.
+    k
+        The fewest failures with which the test may stop.
+    time_limit
+        When the test stops, if `k` failures have come and m have not.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+    removed_at_change
+        How many more units to withdraw at the first change of stress.
+
+    See Also
+    --------
+    UnifiedProgressiveHybrid : Guarantee a least time too.
+
+    References
+    ----------
+    Cho, Y., Sun, H. and Lee, K. (2015), *Statistical Methodology* 23, 18–34; cited through Pandey
+    et al.
 
     Examples
     --------
@@ -168,6 +312,35 @@ class UnifiedProgressiveHybrid(Progressive):
 
     If failure m comes before `min_time`, nobody is withdrawn at it or after it, and those who
     are left run until `min_time`.
+
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    removals
+        How many units to withdraw at each failure, in order.
+    k
+        The fewest failures with which the test may stop.
+    min_time
+        The least time for which the test runs.
+    time_limit
+        When the test stops, if `k` failures have come and m have not.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+    removed_at_change
+        How many more units to withdraw at the first change of stress.
+
+    See Also
+    --------
+    GeneralizedProgressiveHybrid : The same with no least time.
+
+    References
+    ----------
+    Balakrishnan, N., Cramer, E. and Kundu, D. (2023), *Hybrid Censoring Know-How*, Academic Press,
+    is a general reference for hybrid schemes; cited through the R package gofPHCS. We have not seen
+    this scheme's first source.
 
     Examples
     --------

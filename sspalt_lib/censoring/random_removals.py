@@ -36,13 +36,27 @@ class _Random(Scheme):
         self._keep("m", self._check_failures(self.m))
 
     def draw_removals(self, size: int, seed: Seed = None) -> Integers:
-        """Return the `m` removals of each of `size` tests, one test to a row."""
+        """Return the `m` removals of each of `size` tests, one test to a row.
+
+        Parameters
+        ----------
+        size
+            How many tests to draw for.
+        seed
+            The same seed gives the same result.
+        """
         size = checks.whole("size", size, least=1, most=checks.MAX_REPLICATIONS)
         early = self._plan(()).draw_removals(checks.generator(seed), size)
         return np.vstack([early, self.n - self.m - early.sum(axis=0)]).T
 
     def removal_log_likelihood(self, removals: ArrayLike) -> Floats:
-        """Return the log of the chance of a test's `m` removals, or of each row of them."""
+        """Return the log of the chance of a test's `m` removals, or of each row of them.
+
+        Parameters
+        ----------
+        removals
+            The `m` removals of one test, or a row of them for each of several.
+        """
         with np.errstate(divide="ignore"):
             return np.log(self.chance(*self._removed_and_spare(removals))).sum(axis=-1)
 
@@ -71,6 +85,28 @@ class BinomialRemovals(_Random):
 
     There are n - m spare units at the start.
 
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    m
+        The number of failures at which the test stops.
+    p
+        The chance that each spare unit leaves at a failure.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+
+    See Also
+    --------
+    UniformRemovals : Make every number equally likely.
+
+    References
+    ----------
+    Yuen, H. K. and Tse, S. K. (1996), *Journal of Statistical Computation and Simulation* 55,
+    57–71, on random removals; cited through Shahab et al.
+
     Examples
     --------
     >>> ss.BinomialRemovals(n=10, m=4, p=0.5).estimate_p([3, 2, 0, 1])
@@ -86,7 +122,13 @@ class BinomialRemovals(_Random):
             raise DataError(f"p is a chance, from 0 to 1, and cannot be {self.p:g}.")
 
     def estimate_p(self, removals: ArrayLike) -> Floats:
-        """Return the maximum likelihood estimate of p from `m` removals, or from each row."""
+        """Return the maximum likelihood estimate of p from `m` removals, or from each row.
+
+        Parameters
+        ----------
+        removals
+            The `m` removals of one test, or a row of them for each of several.
+        """
         removed, spare = self._removed_and_spare(removals)
         if self.m in (1, self.n):
             raise NotEstimableError(
@@ -106,6 +148,26 @@ class BinomialRemovals(_Random):
 class UniformRemovals(_Random):
     """Stop at failure `m`. At each earlier one, any number of the spare units, from none to all,
     is equally likely to leave.
+
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    m
+        The number of failures at which the test stops.
+    inspections
+        Not allowed, since the scheme acts at the moment of a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+
+    See Also
+    --------
+    BinomialRemovals : Give each spare unit the same chance.
+
+    References
+    ----------
+    Yuen, H. K. and Tse, S. K. (1996), *Journal of Statistical Computation and Simulation* 55,
+    57–71, on random removals; cited through Shahab et al.
 
     Examples
     --------

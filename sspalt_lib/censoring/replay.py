@@ -39,6 +39,10 @@ def censor(
         One row for each unit, in the order given: its `life`, the `time` at which it left the
         test, and its `outcome`: "failed", "withdrawn" or, if there at the end, "survived".
 
+    See Also
+    --------
+    simulate : Draw the lives too, and get data to fit.
+
     Examples
     --------
     >>> ss.censor([3, 1, 8], ss.TypeI(3, time_limit=5))

@@ -14,7 +14,21 @@ from sspalt_lib.core.errors import DataError
 
 @dataclass(frozen=True, repr=False)
 class Scheme(ABC):
-    """A plan for `n` units: how many are withdrawn, and when the test stops."""
+    """A plan for `n` units: how many are withdrawn, and when the test stops.
+
+    Parameters
+    ----------
+    n
+        The number of units on test; with `group_size`, of groups.
+    inspections
+        The only times at which failures are found, for a scheme that never acts at a failure.
+    group_size
+        The units in each group that leaves the test at its first failure.
+
+    See Also
+    --------
+    simulate : Run a test under a scheme.
+    """
 
     n: int
     inspections: Sequence[float] = field(default=(), kw_only=True)

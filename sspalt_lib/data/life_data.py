@@ -64,6 +64,10 @@ class LifeData:
         True if the groups only gather the units that happened to have the same history. Such a
         group is no random sample, so it should not be plotted or compared with another.
 
+    See Also
+    --------
+    read_data : Build it from a file or a DataFrame.
+
     Examples
     --------
     >>> ss.LifeData([12, 25, 31, 70], failed=[True, True, True, False], count=[1, 1, 1, 5])
@@ -129,7 +133,16 @@ class LifeData:
     ) -> Self:
         """Build data from ordered failure times and the units withdrawn at each.
 
-        A test that the clock ended also has `survivors`, censored at `stopped_at`.
+        Parameters
+        ----------
+        times
+            The failure times, in order.
+        removals
+            How many units were withdrawn at each.
+        survivors
+            How many were still working when the clock ended the test.
+        stopped_at
+            When it did.
 
         Examples
         --------
@@ -171,18 +184,24 @@ class LifeData:
         ----------
         unit
             The name of the unit that each row belongs to.
-        start, stop
-            The unit's age as the row begins and ends. Each of its rows starts where the last
-            stopped. A unit whose first row starts after 0 entered late, and is taken to have been
-            at that row's stress until then.
+        start
+            The unit's age as the row begins, which is where its last row stopped. A unit whose
+            first row starts after 0 entered late, and is taken to have been at that row's stress
+            until then.
+        stop
+            The unit's age as the row ends.
         failed
             True (or 1) if the row ends in a failure, which only a unit's last row can.
         stress
             The stress during each row; a tuple for each row where several act at once.
         count
             The number of units that share each row, which is the same on all the rows of a unit.
-        cause, group, after
-            As for `LifeData`. Those of a unit's last row count.
+        cause
+            The cause of each failure; None on the other rows.
+        group
+            The name of each row's group. That of a unit's last row counts.
+        after
+            For a failure found at an inspection, the last inspection that the unit passed.
 
         Returns
         -------
@@ -245,8 +264,10 @@ class LifeData:
         ----------
         time
             The age at which each batch of units was opened.
-        failures, survivors
-            How many of the batch had failed, at some time before, and how many had not.
+        failures
+            How many of each batch had failed, at some time before.
+        survivors
+            How many of each batch were still working.
         group
             The name of each batch's group, where groups follow different stress profiles.
 

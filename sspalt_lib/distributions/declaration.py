@@ -35,6 +35,10 @@ class Distribution:
     - `inverse_cumulative_hazard(h, ...)`: the time at which the log survival equals `-h`;
     - `starting_values(typical_life)`: a dict of numbers from which a fit can start.
 
+    See Also
+    --------
+    Lifetime : A distribution with numbers for its parameters.
+
     Examples
     --------
     >>> class BurrXII(ss.Distribution):
@@ -81,6 +85,15 @@ class CompetingRisks:
     """Independent causes of failure, of which the first to strike ends a unit's life.
 
     It stands wherever a distribution does. Each parameter carries the name of its cause.
+
+    Parameters
+    ----------
+    causes
+        A dict from the name of each cause to its distribution.
+
+    See Also
+    --------
+    LimitedFailures : A cause that only some units have.
 
     Examples
     --------

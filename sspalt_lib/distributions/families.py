@@ -15,6 +15,10 @@ class _WithScale(Distribution):
 class Exponential(_WithScale):
     """Lifetimes with a constant hazard: S(t) = exp(-t/scale).
 
+    See Also
+    --------
+    Weibull : Let the hazard rise or fall.
+
     Examples
     --------
     >>> print(ss.Lifetime(ss.Exponential(), {"scale": 4}).hazard([1, 10]))
@@ -32,6 +36,10 @@ class Exponential(_WithScale):
 
 class Weibull(_WithScale):
     """Lifetimes whose hazard is a power of time: S(t) = exp(-(t/scale)^shape).
+
+    See Also
+    --------
+    Exponential : The case of shape 1.
 
     Examples
     --------
@@ -51,6 +59,10 @@ class Weibull(_WithScale):
 class Lognormal(_WithScale):
     """Lifetimes whose logarithm is normal: S(t) = 1 - Φ(ln(t/scale)/shape).
 
+    See Also
+    --------
+    LogLogistic : A like curve with heavier tails.
+
     Examples
     --------
     >>> print(ss.Lifetime(ss.Lognormal(), {"shape": 0.5, "scale": 8}).quantile([0.5]))
@@ -67,6 +79,15 @@ class Lindley(Distribution):
     """Lifetimes whose hazard rises to a ceiling: S(t) = (1 + rate·t/(1 + rate)) exp(-rate·t).
 
     The family has no scale parameter, so a fit depends on the unit of time.
+
+    See Also
+    --------
+    Gamma : A like hazard, with a scale parameter.
+
+    References
+    ----------
+    Ghitany, M. E., Atieh, B. and Nadarajah, S. (2008), *Mathematics and Computers in Simulation*
+    78, 493–506; cited through the R package DataSetsUni.
 
     Examples
     --------
@@ -86,6 +107,10 @@ class Lindley(Distribution):
 class InverseRayleigh(_WithScale):
     """Lifetimes with a quiet start and a heavy tail: S(t) = 1 - exp(-(scale/t)²).
 
+    See Also
+    --------
+    Frechet : Let the shape vary.
+
     Examples
     --------
     >>> print(ss.Lifetime(ss.InverseRayleigh(), {"scale": 2}).survival([1, 2]).round(3))
@@ -104,6 +129,10 @@ class InverseRayleigh(_WithScale):
 class Frechet(_WithScale):
     """Lifetimes whose reciprocal is Weibull: S(t) = 1 - exp(-(scale/t)^shape).
 
+    See Also
+    --------
+    InverseRayleigh : The case of shape 2.
+
     Examples
     --------
     >>> print(ss.Lifetime(ss.Frechet(), {"shape": 3, "scale": 2}).survival([2, 4]).round(3))
@@ -121,6 +150,10 @@ class Frechet(_WithScale):
 
 class Lomax(_WithScale):
     """Heavy-tailed lifetimes with a falling hazard: S(t) = (1 + t/scale)^(-shape).
+
+    See Also
+    --------
+    Exponential : Its limit as both parameters grow.
 
     Examples
     --------
@@ -146,6 +179,10 @@ class LogLogistic(_WithScale):
 
     The scale is the median. With a shape of 1 or less, the mean is infinite.
 
+    See Also
+    --------
+    Lognormal : A like curve with lighter tails.
+
     Examples
     --------
     >>> print(ss.Lifetime(ss.LogLogistic(), {"shape": 2, "scale": 1}).survival([1, 3]).round(3))
@@ -163,6 +200,10 @@ class LogLogistic(_WithScale):
 
 class Gamma(_WithScale):
     """Lifetimes that end at the last of `shape` random shocks: S(t) = Γ(shape, t/scale)/Γ(shape).
+
+    See Also
+    --------
+    Exponential : The case of shape 1.
 
     Examples
     --------

@@ -62,6 +62,10 @@ class FitResult(Reported):
     log_likelihood
         At the estimates, without the scheme's combinatorial constant.
 
+    See Also
+    --------
+    report : Its answers, checks and plots in one document.
+
     Examples
     --------
     >>> result = ss.fit(ss.Exponential(), ss.LifeData([30, 80, 100], [1, 1, 0], count=[1, 1, 8]))
@@ -135,7 +139,23 @@ class FitResult(Reported):
         seed: Seed = None,
         resamples: int = 2000,
     ) -> pd.DataFrame:
-        """Return `lower` and `upper` confidence limits for each estimated parameter."""
+        """Return `lower` and `upper` confidence limits for each estimated parameter.
+
+        Parameters
+        ----------
+        level
+            The confidence of the limits.
+        method
+            `"log-wald"`, `"wald"`, `"profile"`, `"bootstrap"`, `"bootstrap-t"` or `"bca"`.
+        side
+            `"both"`, or `"lower"` or `"upper"` for one bound at that level.
+        scheme
+            The plan that the test followed, which a bootstrap repeats.
+        seed
+            The same seed gives the same bootstrap limits.
+        resamples
+            The number of simulated tests behind bootstrap limits.
+        """
         quantity = ParameterValues(self._space, self._free)
         return self._answer(quantity, level, method, side, scheme, seed, resamples)[
             ["lower", "upper"]
@@ -154,7 +174,29 @@ class FitResult(Reported):
         seed: Seed = None,
         resamples: int = 2000,
     ) -> pd.DataFrame:
-        """Return the time by which a share `p` fails, in use or at `stress`: 0.1 gives B10."""
+        """Return the time by which a share `p` fails, in use or at `stress`: 0.1 gives B10.
+
+        Parameters
+        ----------
+        p
+            The share failed, or a list of shares: 0.1 for the B10 life.
+        level
+            The confidence of the limits.
+        method
+            `"log-wald"`, `"wald"`, `"profile"`, `"bootstrap"`, `"bootstrap-t"` or `"bca"`.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        age
+            Ask about the further life of a unit that has lasted so far.
+        side
+            `"both"`, or `"lower"` or `"upper"` for one bound at that level.
+        scheme
+            The plan that the test followed, which a bootstrap repeats.
+        seed
+            The same seed gives the same bootstrap limits.
+        resamples
+            The number of simulated tests behind bootstrap limits.
+        """
         quantity = Quantiles(self.stress_model, p, stress, age)
         table = self._answer(quantity, level, method, side, scheme, seed, resamples)
         if (never := table.index[table["estimate"] == np.inf]).size:
@@ -177,7 +219,29 @@ class FitResult(Reported):
         seed: Seed = None,
         resamples: int = 2000,
     ) -> pd.DataFrame:
-        """Return the chance of lasting beyond each time `t`, in use or at `stress`."""
+        """Return the chance of lasting beyond each time `t`, in use or at `stress`.
+
+        Parameters
+        ----------
+        t
+            A time, or a list of times.
+        level
+            The confidence of the limits.
+        method
+            `"log-wald"`, `"wald"`, `"profile"`, `"bootstrap"`, `"bootstrap-t"` or `"bca"`.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        age
+            Ask about the further life of a unit that has lasted so far.
+        side
+            `"both"`, or `"lower"` or `"upper"` for one bound at that level.
+        scheme
+            The plan that the test followed, which a bootstrap repeats.
+        seed
+            The same seed gives the same bootstrap limits.
+        resamples
+            The number of simulated tests behind bootstrap limits.
+        """
         quantity = Reliabilities(self.stress_model, t, stress, age)
         return self._answer(quantity, level, method, side, scheme, seed, resamples)
 
@@ -193,7 +257,27 @@ class FitResult(Reported):
         seed: Seed = None,
         resamples: int = 2000,
     ) -> pd.DataFrame:
-        """Return the mean life (MTTF), in use or at `stress`. A heavy tail makes it infinite."""
+        """Return the mean life (MTTF), in use or at `stress`. A heavy tail makes it infinite.
+
+        Parameters
+        ----------
+        level
+            The confidence of the limits.
+        method
+            `"log-wald"`, `"wald"`, `"profile"`, `"bootstrap"`, `"bootstrap-t"` or `"bca"`.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        age
+            Ask about the further life of a unit that has lasted so far.
+        side
+            `"both"`, or `"lower"` or `"upper"` for one bound at that level.
+        scheme
+            The plan that the test followed, which a bootstrap repeats.
+        seed
+            The same seed gives the same bootstrap limits.
+        resamples
+            The number of simulated tests behind bootstrap limits.
+        """
         table = self._answer(
             MeanLife(self.stress_model, stress, age), level, method, side, scheme, seed, resamples
         )
@@ -216,7 +300,25 @@ class FitResult(Reported):
         seed: Seed = None,
         resamples: int = 2000,
     ) -> pd.DataFrame:
-        """Return life in use over life at `stress`, or at each of a list of stresses."""
+        """Return life in use over life at `stress`, or at each of a list of stresses.
+
+        Parameters
+        ----------
+        stress
+            A constant stress, or a list of them.
+        level
+            The confidence of the limits.
+        method
+            `"log-wald"`, `"wald"`, `"profile"`, `"bootstrap"`, `"bootstrap-t"` or `"bca"`.
+        side
+            `"both"`, or `"lower"` or `"upper"` for one bound at that level.
+        scheme
+            The plan that the test followed, which a bootstrap repeats.
+        seed
+            The same seed gives the same bootstrap limits.
+        resamples
+            The number of simulated tests behind bootstrap limits.
+        """
         quantity = acceleration_factors(self.stress_model, stress)
         return self._answer(quantity, level, method, side, scheme, seed, resamples)
 
@@ -230,7 +332,23 @@ class FitResult(Reported):
         seed: Seed = None,
         resamples: int = 2000,
     ) -> pd.DataFrame:
-        """Return the slope of an Arrhenius or Eyring law in electron volts."""
+        """Return the slope of an Arrhenius or Eyring law in electron volts.
+
+        Parameters
+        ----------
+        level
+            The confidence of the limits.
+        method
+            `"log-wald"`, `"wald"`, `"profile"`, `"bootstrap"`, `"bootstrap-t"` or `"bca"`.
+        side
+            `"both"`, or `"lower"` or `"upper"` for one bound at that level.
+        scheme
+            The plan that the test followed, which a bootstrap repeats.
+        seed
+            The same seed gives the same bootstrap limits.
+        resamples
+            The number of simulated tests behind bootstrap limits.
+        """
         quantity = activation_energies(self.stress_model)
         return self._answer(quantity, level, method, side, scheme, seed, resamples)
 
@@ -282,6 +400,25 @@ class FitResult(Reported):
 
         `method="bootstrap"` allows for the error in the estimates, and needs the `scheme`.
         `"plug-in"` takes them as true, so its limits are too narrow when failures are few.
+
+        Parameters
+        ----------
+        units
+            `"future"` for a new unit, or `"censored"` for those that left the test unfailed.
+        level
+            The chance that the limits contain the life.
+        method
+            `"bootstrap"` or `"plug-in"`.
+        order
+            Which of a row's censored units to predict, in order of failure. Any one if left out.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        scheme
+            The plan that the test followed, which a bootstrap repeats.
+        seed
+            The same seed gives the same bootstrap limits.
+        resamples
+            The number of simulated tests behind bootstrap limits.
         """
         model = self.stress_model
         cases = prediction.cases(model, self.data, units, order, stress)
@@ -308,13 +445,17 @@ class FitResult(Reported):
         ----------
         within
             How much longer each unit runs: one time, or a list of them.
-        level, side
-            Those of the limits. `side="upper"` gives the spares that should be enough.
+        level
+            The chance that the limits contain the number.
         method
             `"profile"` and `"log-wald"` allow both for chance and for the error in the estimates,
             which they take from those confidence limits. `"plug-in"` allows for chance alone.
-        ages, counts
-            Ask about other working units instead: their ages, and how many have each.
+        side
+            `"both"`, `"lower"`, or `"upper"` for the spares that should be enough.
+        ages
+            Ask about other working units than the data's, which have these ages.
+        counts
+            How many units have each of the `ages`; one if left out.
         stress
             The stress, or the profile, of those other units since they were new. The use stress
             if left out.
@@ -378,6 +519,11 @@ class FitResult(Reported):
         """Return a table of estimates, standard errors and log-Wald limits, by parameter.
 
         Its `attrs` hold the numbers `failed` and `censored`; printing the result shows both.
+
+        Parameters
+        ----------
+        level
+            The confidence of the limits.
         """
         self._check_method("log-wald")
         return self._summary(level)

@@ -29,6 +29,24 @@ def log_likelihood(model: Model, params: Parameters, data: LifeData) -> Any:
     log of its chance of falling in the interval. `params` may also hold arrays, such as a mesh
     grid, and the result is then an array of the same shape.
 
+    Parameters
+    ----------
+    model
+        A distribution or a stress model.
+    params
+        A value, or an array of values, for each parameter, by name.
+    data
+        The record of the test.
+
+    Returns
+    -------
+    float or array
+        Minus infinity where the data are impossible.
+
+    See Also
+    --------
+    fit : Find its maximum.
+
     Examples
     --------
     >>> data = ss.LifeData([1, 3], failed=[True, False])

@@ -48,6 +48,15 @@ class CumulativeExposure(StressModel):
     unit
         `"K"`, `"C"` or `"F"`: the unit of the temperatures, which a thermal law must be told.
 
+    See Also
+    --------
+    TamperedRandomVariable : A factor for each step, with no law.
+
+    References
+    ----------
+    Nelson, W. (1990), *Accelerated Testing*, Wiley, is the general reference; cited through Lone et
+    al.
+
     Examples
     --------
     >>> profile = ss.StepProfile([80, 100, 120], change_times=[100, 200])

@@ -36,6 +36,10 @@ class Lifetime:
     at_use
         Keep the unit at use stress instead of putting it through the steps.
 
+    See Also
+    --------
+    FitResult : The same curves from a fit, with limits.
+
     Examples
     --------
     >>> model = ss.TamperedRandomVariable(ss.Exponential(), change_times=[5])
@@ -66,15 +70,35 @@ class Lifetime:
         return tuple(self.schedule.change_times.tolist())
 
     def survival(self, t: ArrayLike) -> Floats:
-        """Return the chance of lasting beyond each time."""
+        """Return the chance of lasting beyond each time.
+
+        Parameters
+        ----------
+        t
+            A time, or a list of times.
+        """
         return np.exp(-self.cumulative_hazard(t))
 
     def cdf(self, t: ArrayLike) -> Floats:
-        """Return the chance of failing by each time."""
+        """Return the chance of failing by each time.
+
+        Parameters
+        ----------
+        t
+            A time, or a list of times.
+        """
         return -np.expm1(-self.cumulative_hazard(t))
 
     def density(self, t: ArrayLike, cause: Any = None) -> Floats:
-        """Return the density of failures at each time, from all causes or from one."""
+        """Return the density of failures at each time, from all causes or from one.
+
+        Parameters
+        ----------
+        t
+            A time, or a list of times.
+        cause
+            The name of one of the competing causes. All of them together if left out.
+        """
         time = _times(t)
         cum_hazard = self.cumulative_hazard(time)
         with np.errstate(all="ignore"):
@@ -84,11 +108,27 @@ class Lifetime:
 
     @np.errstate(over="ignore")
     def hazard(self, t: ArrayLike, cause: Any = None) -> Floats:
-        """Return the failure rate of a unit still working, from all causes or from one."""
+        """Return the failure rate of a unit still working, from all causes or from one.
+
+        Parameters
+        ----------
+        t
+            A time, or a list of times.
+        cause
+            The name of one of the competing causes. All of them together if left out.
+        """
         return np.exp(self._log_hazard(_times(t), cause))
 
     def cumulative_hazard(self, t: ArrayLike, cause: Any = None) -> Floats:
-        """Return the integral of the hazard up to each time, from all causes or from one."""
+        """Return the integral of the hazard up to each time, from all causes or from one.
+
+        Parameters
+        ----------
+        t
+            A time, or a list of times.
+        cause
+            The name of one of the competing causes. All of them together if left out.
+        """
         time = _times(t)
         cum_hazard = np.where(time > 0, self._hazards(time, cause)[0], 0.0)
         if np.isnan(cum_hazard).any():
@@ -125,7 +165,15 @@ class Lifetime:
         return float(np.exp(log_mean))
 
     def sample(self, size: int, seed: Seed = None) -> Floats:
-        """Return the lives of `size` independent units, none of them censored."""
+        """Return the lives of `size` independent units, none of them censored.
+
+        Parameters
+        ----------
+        size
+            How many to draw.
+        seed
+            The same seed gives the same result.
+        """
         size = checks.whole("size", size, most=checks.MAX_REPLICATIONS)
         lives = self.time_at(checks.generator(seed).standard_exponential(size))
         if np.isnan(lives).any():

@@ -112,6 +112,19 @@ class RampProfile:
     Where several stresses act at once, give tuples, with a rate of 0 for one that is held.
     `change_times` holds the time at which the limit is reached, if there is one.
 
+    Parameters
+    ----------
+    rate
+        The change of stress in each unit of time.
+    start
+        The stress at time 0.
+    limit
+        The stress at which the ramp stops. It never does if left out.
+
+    See Also
+    --------
+    StepProfile : A stress that changes in steps.
+
     Examples
     --------
     >>> ss.RampProfile(rate=0.5, start=20, limit=120).change_times

@@ -19,6 +19,20 @@ _FAR_ABOVE = 10
 def electron_volts(energy: float) -> float:
     """Return the slope of the Arrhenius law, in kelvin, for an activation energy in eV.
 
+    Parameters
+    ----------
+    energy
+        The activation energy, in electron volts.
+
+    Returns
+    -------
+    float
+        The slope, in kelvin.
+
+    See Also
+    --------
+    CumulativeExposure : The model whose slope this is.
+
     Examples
     --------
     >>> round(ss.electron_volts(0.7), 1)

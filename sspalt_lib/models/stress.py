@@ -105,6 +105,16 @@ class TamperedRandomVariable(_Tampered):
     per_cause
         Give each of several competing causes its own factors.
 
+    See Also
+    --------
+    TamperedFailureRate : Raise the hazard instead.
+    CumulativeExposure : Tie the factors to a law of stress.
+
+    References
+    ----------
+    DeGroot, M. H. and Goel, P. K. (1979), *Naval Research Logistics Quarterly* 26(2), 223–235;
+    cited through Pandey et al.
+
     Examples
     --------
     >>> ss.TamperedRandomVariable(ss.Lindley(), change_times=[2.5]).parameters
@@ -120,8 +130,26 @@ class TamperedRandomVariable(_Tampered):
 class TamperedFailureRate(_Tampered):
     """After each change, the hazard is `acceleration` times the hazard at use stress.
 
-    With one change at τ, S(t) = S₀(τ)·(S₀(t)/S₀(τ))^acceleration for t > τ. The arguments are
-    those of `TamperedRandomVariable`.
+    With one change at τ, S(t) = S₀(τ)·(S₀(t)/S₀(τ))^acceleration for t > τ.
+
+    Parameters
+    ----------
+    dist
+        The distribution of life at use stress, which holds until the first change.
+    change_times
+        When the stress changes; or a dict of such times by group, where 0 means from the start.
+        With several changes the factors are `acceleration_1`, `acceleration_2` and so on.
+    per_cause
+        Give each of several competing causes its own factors.
+
+    See Also
+    --------
+    TamperedRandomVariable : Speed up the clock instead.
+
+    References
+    ----------
+    Bhattacharyya, G. K. and Soejoeti, Z. (1989), *Communications in Statistics: Theory and
+    Methods*, pages 1627–1644; cited through Lone et al.
 
     Examples
     --------

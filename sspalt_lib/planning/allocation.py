@@ -44,6 +44,10 @@ class Allocation(Reported):
         From `optimal_stresses`, each group's stress; otherwise empty.
     note
         What to bear in mind, in words. It may be empty.
+
+    See Also
+    --------
+    sample_size : Find the number of units in all.
     """
 
     units: dict[str, int]
@@ -81,13 +85,22 @@ def optimal_allocation(
 
     Parameters
     ----------
-    model, truth
-        Any model with groups, and the planning values.
+    model
+        Any model with groups.
+    truth
+        The best guess at each parameter, by name.
     scheme
         One scheme, whose `n` is the number of units in all; or a dict with one for each group,
         whose `n` add up to it. A scheme that stops at `m` failures keeps its ratio of `m` to `n`.
-    criterion, p, t, fixed
-        As in `optimal_change_times`.
+    criterion
+        `"D"`, `"A"`, `"quantile"`, `"reliability"` or a function: `optimal_change_times` defines
+        them.
+    p
+        The share failed, for `"quantile"`.
+    t
+        The time to be lasted, for `"reliability"`.
+    fixed
+        The parameters that will be known, as a dict or a list of names.
     least
         The fewest units for any group, or a dict of them by group. It counts as `n` does.
 
@@ -101,6 +114,10 @@ def optimal_allocation(
     ------
     NotEstimableError
         If no allocation determines every parameter.
+
+    See Also
+    --------
+    optimal_stresses : Choose the stresses too.
 
     Examples
     --------

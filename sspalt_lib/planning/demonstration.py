@@ -29,14 +29,22 @@ class Demonstration:
 
     Attributes
     ----------
-    n, duration, failures
-        Run so many units for so long. The test is passed if at most `failures` of them fail.
+    n
+        The number of units to run.
+    duration
+        How long to run them.
+    failures
+        The most failures with which the test is passed.
     stress
         The stress of the test; None for the model's own profile.
     level
         The confidence that a pass gives. A whole number of units can put it above that asked for.
     params
         The parameters of a product that only just meets the requirement.
+
+    See Also
+    --------
+    zero_failure_bound : What a test with no failures has shown.
     """
 
     n: int
@@ -53,6 +61,11 @@ class Demonstration:
 
         It is 1 - `level` for one that only just meets the requirement, so a product must be a
         good deal better than that to be likely to pass.
+
+        Parameters
+        ----------
+        truth
+            The value of each parameter, by name.
         """
         model = self._life.model
         life = Lifetime.from_working(model, model.working(truth), self._life.schedule)
@@ -96,8 +109,10 @@ def demonstration_test(
     ----------
     model
         A distribution or a stress model. The units follow its profile unless `stress` is given.
-    reliability, t
-        The requirement: this share must last to time `t` at use stress.
+    reliability
+        The share of the units that must last to time `t` at use stress.
+    t
+        The time that they must last.
     n
         The number of units on test.
     duration

@@ -27,6 +27,24 @@ def expected_duration(model: Model, truth: Parameters, scheme: Schemes) -> float
     It is `inf` where the lives have so heavy a tail that the integral diverges; use
     `duration_quantile` there. Groups run side by side, and the test ends with the last.
 
+    Parameters
+    ----------
+    model
+        A distribution or a stress model.
+    truth
+        The best guess at each parameter, by name.
+    scheme
+        The censoring scheme; for a model with groups, a dict from group name to scheme.
+
+    Returns
+    -------
+    float
+        In the model's unit of time.
+
+    See Also
+    --------
+    duration_quantile : A length that is seldom exceeded.
+
     Examples
     --------
     >>> round(ss.expected_duration(ss.Exponential(), {"scale": 6}, ss.Complete(3)), 6)
@@ -45,6 +63,26 @@ def expected_duration(model: Model, truth: Parameters, scheme: Schemes) -> float
 
 def duration_quantile(model: Model, truth: Parameters, scheme: Schemes, p: float) -> float:
     """Return the time by which the test has ended with probability `p`.
+
+    Parameters
+    ----------
+    model
+        A distribution or a stress model.
+    truth
+        The best guess at each parameter, by name.
+    scheme
+        The censoring scheme; for a model with groups, a dict from group name to scheme.
+    p
+        The chance that the test has ended.
+
+    Returns
+    -------
+    float
+        Infinite if the test may never end.
+
+    See Also
+    --------
+    expected_duration : The mean length.
 
     Examples
     --------
@@ -83,8 +121,23 @@ def duration_quantile(model: Model, truth: Parameters, scheme: Schemes, p: float
 def expected_failures(model: Model, truth: Parameters, scheme: Schemes) -> Any:
     """Return the mean number of failures in each step: the integral of E[at risk]·h.
 
-    The result is an array with one value for each step or, for a model with groups, a dict of
-    such arrays.
+    Parameters
+    ----------
+    model
+        A distribution or a stress model.
+    truth
+        The best guess at each parameter, by name.
+    scheme
+        The censoring scheme; for a model with groups, a dict from group name to scheme.
+
+    Returns
+    -------
+    array or dict
+        One value for each step; by group if the model has groups.
+
+    See Also
+    --------
+    expected_information : The precision that those failures bring.
 
     Examples
     --------
@@ -111,8 +164,27 @@ def expected_information(
     """Return the Fisher information of a test, in the parameters as named.
 
     It is the integral of E[at risk]·h·s·sᵀ, with s the gradient of log h, summed over causes
-    and groups. Its inverse is the large-sample covariance of the estimates. `fixed` holds the
-    parameters that will be known, as a dict or a list of names; they are left out.
+    and groups. Its inverse is the large-sample covariance of the estimates.
+
+    Parameters
+    ----------
+    model
+        A distribution or a stress model.
+    truth
+        The best guess at each parameter, by name.
+    scheme
+        The censoring scheme; for a model with groups, a dict from group name to scheme.
+    fixed
+        The parameters that will be known, as a dict or a list of names.
+
+    Returns
+    -------
+    DataFrame
+        With a row and a column for each parameter that is not fixed.
+
+    See Also
+    --------
+    plan_criterion : One number from its inverse.
 
     Examples
     --------

@@ -40,6 +40,10 @@ class OptimalPlan:
     note
         Which step, in words. Empty for an interior optimum.
 
+    See Also
+    --------
+    plan_criterion : The criterion at other times.
+
     Examples
     --------
     >>> model = ss.TamperedFailureRate(ss.Exponential(), change_times=[1])
@@ -72,7 +76,34 @@ def plan_criterion(
 ) -> float:
     """Return a criterion of `optimal_change_times` at the model's own change times.
 
-    Lower is better. It is `inf` for a test that cannot determine every parameter.
+    It is `inf` for a test that cannot determine every parameter.
+
+    Parameters
+    ----------
+    model
+        A distribution or a stress model.
+    truth
+        The best guess at each parameter, by name.
+    scheme
+        The censoring scheme; for a model with groups, a dict from group name to scheme.
+    criterion
+        `"D"`, `"A"`, `"quantile"`, `"reliability"` or a function: `optimal_change_times` defines
+        them.
+    fixed
+        The parameters that will be known, as a dict or a list of names.
+    p
+        The share failed, for `"quantile"`.
+    t
+        The time to be lasted, for `"reliability"`.
+
+    Returns
+    -------
+    float
+        Lower is better.
+
+    See Also
+    --------
+    optimal_change_times : Minimise it.
 
     Examples
     --------
@@ -102,8 +133,12 @@ def optimal_change_times(
 
     Parameters
     ----------
-    model, truth, scheme
-        The test. The model says how many changes there are.
+    model
+        The stress model, which says how many changes there are.
+    truth
+        The best guess at each parameter, by name.
+    scheme
+        The censoring scheme; for a model with groups, a dict from group name to scheme.
     criterion
         `"D"`: the determinant, in the parameters as named. `"A"`: the trace, with positive
         parameters on the log scale and bounded ones on the logit. `"quantile"`: the variance of
@@ -121,10 +156,20 @@ def optimal_change_times(
     vary
         The positions, from 0, of the change times to move. The others stay as in the model.
 
+    Returns
+    -------
+    OptimalPlan
+        With the times, the criterion there, and the model to run.
+
     Raises
     ------
     NotEstimableError
         If no choice of times determines every parameter.
+
+    See Also
+    --------
+    plan_criterion : Draw the whole curve.
+    optimal_removals : Choose the withdrawals too.
 
     Examples
     --------

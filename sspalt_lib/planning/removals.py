@@ -38,12 +38,18 @@ class OptimalRemovals:
         The best removals: a list or, for a model with groups, a dict of lists.
     value
         The criterion there, as `plan_criterion` gives it.
-    model, scheme
-        The best test, ready to simulate.
+    model
+        The model of the best test, ready to simulate.
+    scheme
+        The scheme with those removals.
     exhaustive
         True if every possible plan was tried. Otherwise this is the best that a search found.
     note
         How it was found, in words.
+
+    See Also
+    --------
+    expected_duration : What the plan costs in time.
 
     Examples
     --------
@@ -84,14 +90,34 @@ def optimal_removals(
 
     Parameters
     ----------
-    model, truth, criterion, p, t, fixed
-        As for `optimal_change_times`.
+    model
+        A distribution or a stress model.
+    truth
+        The best guess at each parameter, by name.
     scheme
         A scheme with `removals` at its failures, all of whose other settings are kept. In a dict
         of schemes, each one of that kind is planned.
+    criterion
+        `"D"`, `"A"`, `"quantile"`, `"reliability"` or a function: `optimal_change_times` defines
+        them.
+    p
+        The share failed, for `"quantile"`.
+    t
+        The time to be lasted, for `"reliability"`.
+    fixed
+        The parameters that will be known, as a dict or a list of names.
     with_change_times
         Choose the change times too, by improving them and the removals in turn. That is always
         a search.
+
+    Returns
+    -------
+    OptimalRemovals
+        With the removals, the criterion there, and the scheme to run.
+
+    See Also
+    --------
+    removals : The usual patterns, to start from.
 
     Examples
     --------

@@ -38,6 +38,10 @@ class SampleSize:
         The number of failures to expect.
     note
         What to bear in mind, in words. It may be empty.
+
+    See Also
+    --------
+    monte_carlo : Rehearse the test of that size.
     """
 
     n: int
@@ -82,8 +86,10 @@ def sample_size(
 
     Parameters
     ----------
-    model, truth
-        The test, and the planning values.
+    model
+        A distribution or a stress model.
+    truth
+        The best guess at each parameter, by name.
     scheme
         Its sizes give only the proportions: of the groups to each other, and of `m` to `n`. A
         single scheme puts as many units in each group.
@@ -96,14 +102,20 @@ def sample_size(
         -log R, which is about the share failed if that is small.
     fixed
         The parameters that will be known, as a dict or a list of names.
-    level, side
-        Those of the limits.
+    level
+        The confidence of the limits.
+    side
+        `"both"`, or `"lower"` or `"upper"` for one bound at that level.
 
     Returns
     -------
     SampleSize
         With `n` and the `scheme` of that size, the `precision` that it gives, the variance `value`
         of the log quantile, the `failures` to expect, and a `note`.
+
+    See Also
+    --------
+    demonstration_test : The units needed only to show that a requirement is met.
 
     Examples
     --------

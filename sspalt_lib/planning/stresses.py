@@ -42,16 +42,26 @@ def optimal_stresses(
 
     Parameters
     ----------
-    model, truth
-        A model with one kind of stress, and the planning values. Its profile is replaced by the
-        groups `"low"`, `"high"` and perhaps `"middle"`.
+    model
+        A model with one kind of stress. Its profile is replaced by the groups `"low"`, `"high"` and
+        perhaps `"middle"`.
+    truth
+        The best guess at each parameter, by name.
     scheme
         How each group is run. Its `n` is the number of units in all.
-    criterion, p, t, fixed
-        As in `optimal_change_times`.
-    highest, lowest
-        The harshest and the mildest stress allowed. If left out, they are the model's stress that
-        is farthest from use, and the use stress.
+    criterion
+        `"D"`, `"A"`, `"quantile"`, `"reliability"` or a function: `optimal_change_times` defines
+        them.
+    p
+        The share failed, for `"quantile"`.
+    t
+        The time to be lasted, for `"reliability"`.
+    fixed
+        The parameters that will be known, as a dict or a list of names.
+    highest
+        The harshest stress allowed; if left out, the model's stress that is farthest from use.
+    lowest
+        The mildest stress allowed; the use stress if left out.
     middle
         The share of the units for the middle level: 0.2 gives the usual compromise plan.
     shares
@@ -61,6 +71,10 @@ def optimal_stresses(
     -------
     Allocation
         As from `optimal_allocation`, with each group's stress in `stresses`.
+
+    See Also
+    --------
+    optimal_allocation : Share units among stresses that are given.
 
     Examples
     --------

@@ -38,6 +38,15 @@ def simulate(model: Model, truth: Parameters, scheme: Schemes, seed: Seed = None
     seed
         The same seed gives the same test.
 
+    Returns
+    -------
+    LifeData
+        In time order within each group.
+
+    See Also
+    --------
+    monte_carlo : Repeat the test, and fit each sample.
+
     Examples
     --------
     >>> model = ss.TamperedRandomVariable(ss.Lindley(), change_times=[2.5])

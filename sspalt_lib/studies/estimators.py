@@ -33,6 +33,10 @@ class Estimator(Reported):
     estimates
         One row for each replication, with NaN where there is no estimate.
 
+    See Also
+    --------
+    Study : The same for the parameters.
+
     Examples
     --------
     >>> study = ss.monte_carlo(ss.Exponential(), {"scale": 10}, ss.TypeII(30, 20), 2000, seed=1)
@@ -60,7 +64,13 @@ class Estimator(Reported):
         return summary.settled(self.estimates, self.truth)
 
     def conf_int(self, method: str | None = None) -> pd.DataFrame:
-        """Return each replication's limits, in the columns ("lower", name) and ("upper", name)."""
+        """Return each replication's limits, in the columns ("lower", name) and ("upper", name).
+
+        Parameters
+        ----------
+        method
+            The kind of limits; the study's own if left out.
+        """
         sides = (pd.DataFrame(side, columns=self.truth.index) for side in self._limits(method))
         return pd.concat(dict(zip(("lower", "upper"), sides, strict=True)), axis=1)
 
@@ -115,6 +125,10 @@ class BayesEstimator(Estimator):
         fewest independent draws that any of its estimates is worth, and `poor`, which is True if
         that stayed below 600 after refinement. Poor replications stay in every table.
 
+    See Also
+    --------
+    posterior : The same for one data set.
+
     Examples
     --------
     >>> from scipy import stats
@@ -143,13 +157,33 @@ class BayesEstimator(Estimator):
         )
 
     def quantile(self, p: ArrayLike, stress: Any = None, *, age: float = 0.0) -> "BayesEstimator":
-        """Return the same for quantiles, which needs `loss="absolute"`: the posterior median."""
+        """Return the same for quantiles, which needs `loss="absolute"`: the posterior median.
+
+        Parameters
+        ----------
+        p
+            The share failed, or a list of shares: 0.1 for the B10 life.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        age
+            Ask about the further life of a unit that has lasted so far.
+        """
         return self._of(Quantiles(self._samples.experiment.model, p, stress, age))
 
     def reliability(
         self, t: ArrayLike, stress: Any = None, *, age: float = 0.0
     ) -> "BayesEstimator":
-        """Return the same for reliabilities, under any loss but entropy with c > 0."""
+        """Return the same for reliabilities, under any loss but entropy with c > 0.
+
+        Parameters
+        ----------
+        t
+            A time, or a list of times.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        age
+            Ask about the further life of a unit that has lasted so far.
+        """
         return self._of(Reliabilities(self._samples.experiment.model, t, stress, age))
 
     def _of(self, quantity: Quantity) -> "BayesEstimator":

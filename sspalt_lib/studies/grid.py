@@ -67,21 +67,51 @@ def study_table(
 
     Parameters
     ----------
-    model, truth, scheme, fixed, priors
-        As for `monte_carlo`. Each may instead be a function that returns one, and whose
-        arguments are named after settings in the grid.
+    model
+        A distribution or a stress model. Or a function of settings in the grid that returns one.
+    truth
+        The true value of each parameter, by name. Or a function of settings in the grid that
+        returns one.
+    scheme
+        The censoring scheme, or a dict of them by group. Or a function of settings in the grid that
+        returns one.
     grid
         A dict from the name of each setting to a list of its values, or to a dict from label to
         value.
-    replications, seed, level, resamples, n_jobs
-        As for `monte_carlo`. The workers share out the settings.
+    replications
+        How many tests to simulate at each setting.
+    seed
+        The seed that every setting uses.
+    fixed
+        A dict of parameters that each fit holds. Or a function of settings in the grid that returns
+        one.
+    priors
+        A dict of frozen `scipy.stats` distributions, by parameter. Or a function of settings in the
+        grid that returns one.
     losses
         The Bayes estimates, such as `["squared", ("linex", 0.5)]`; the first alone by default.
     methods
         The limits: any of `FitResult`'s, and `"equal-tailed"` (the default) or `"hpd"` for Bayes.
-    p, t
-        Add rows for these quantiles and reliabilities at use stress. They have Bayes rows under
+    p
+        Add rows for these quantiles at use stress.
+    t
+        Add rows for the reliabilities at these times. These and the quantiles have Bayes rows under
         the losses that `BayesEstimator` allows them.
+    level
+        The confidence of the limits.
+    resamples
+        The bootstrap samples drawn for each replication.
+    n_jobs
+        The number of joblib workers, which share out the settings; -1 means all cores.
+
+    Returns
+    -------
+    StudyTable
+        With a tidy `frame`, and `to_latex`.
+
+    See Also
+    --------
+    monte_carlo : One setting, with every estimate kept.
 
     Examples
     --------

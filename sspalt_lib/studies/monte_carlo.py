@@ -44,22 +44,37 @@ def monte_carlo(
 
     Parameters
     ----------
-    model, truth, scheme
-        The test, as for `simulate`.
+    model
+        A distribution or a stress model.
+    truth
+        The true value of each parameter, by name.
+    scheme
+        The censoring scheme; for a model with groups, a dict from group name to scheme.
     replications
         How many tests to simulate.
     seed
         The same seed gives the same samples, for any `n_jobs`, `method` and `fixed`.
     fixed
         Parameters that each fit holds at a given value, which need not be the true one.
-    method, level
-        The confidence limits whose coverage is counted: see `FitResult`.
+    method
+        The kind of limits whose coverage is counted: any of `FitResult`'s.
     n_jobs
         The number of joblib workers; -1 means all cores.
+    level
+        The confidence of the limits.
     resamples
         The bootstrap samples drawn for each replication, by the three bootstrap methods.
     priors
-        As for `posterior`. They change nothing in the study itself, and serve `Study.bayes`.
+        A frozen `scipy.stats` distribution for each parameter that is not fixed.
+
+    Returns
+    -------
+    Study
+        With every estimate, and their bias, error and coverage.
+
+    See Also
+    --------
+    study_table : Many settings in one table.
 
     Examples
     --------

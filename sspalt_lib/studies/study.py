@@ -50,6 +50,10 @@ class Outcomes(NamedTuple):
 class Study(Reported):
     """What `monte_carlo` returns. Its tables cover the parameters that were not fixed.
 
+    See Also
+    --------
+    Estimator : The same for quantiles and reliabilities.
+
     Examples
     --------
     >>> model = ss.TamperedFailureRate(ss.Exponential(), change_times=[50])
@@ -160,13 +164,31 @@ class Study(Reported):
     def quantile(self, p: ArrayLike, stress: Any = None, *, age: float = 0.0) -> Estimator:
         """Return how the estimates of the quantiles `p`, in use or at `stress`, behave.
 
-        The same samples are fitted again, and the limits are found by the study's `method`. An
-        `age` asks about the further life of a unit that has lasted so far.
+        The same samples are fitted again, and the limits are found by the study's `method`.
+
+        Parameters
+        ----------
+        p
+            The share failed, or a list of shares: 0.1 for the B10 life.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        age
+            Ask about the further life of a unit that has lasted so far.
         """
         return by_likelihood(self._samples, Quantiles(self.experiment.model, p, stress, age))
 
     def reliability(self, t: ArrayLike, stress: Any = None, *, age: float = 0.0) -> Estimator:
-        """Return the same for the chance of lasting beyond each time `t`."""
+        """Return the same for the chance of lasting beyond each time `t`.
+
+        Parameters
+        ----------
+        t
+            A time, or a list of times.
+        stress
+            A stress, or a profile of one that varies. The use stress if left out.
+        age
+            Ask about the further life of a unit that has lasted so far.
+        """
         return by_likelihood(self._samples, Reliabilities(self.experiment.model, t, stress, age))
 
     def bayes(
@@ -178,8 +200,16 @@ class Study(Reported):
     ) -> BayesEstimator:
         """Work out the posterior of each of the same samples, and return its Bayes estimates.
 
-        `loss` and `c` are as for `Posterior.estimate`. `priors` takes the place of the study's.
         Each call does the work anew, so keep what it returns.
+
+        Parameters
+        ----------
+        loss
+            `"squared"`, `"absolute"`, `"linex"` or `"entropy"`.
+        c
+            The constant of the `"linex"` or `"entropy"` loss.
+        priors
+            Priors to take the place of the study's.
         """
         if (priors := self._priors if priors is None else priors) is None:
             raise DataError("Bayes estimates need priors={...}, here or in monte_carlo.")

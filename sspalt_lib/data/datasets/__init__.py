@@ -18,12 +18,16 @@ class Dataset:
 
     Attributes
     ----------
-    name, description
-        What `load` calls it, and what was tested and how.
+    name
+        What `load` calls it.
+    description
+        What was tested, and how.
     citation
         The original authors, and the place from which the figures were taken.
-    time_unit, stress_unit
-        The units of the times and of the stresses.
+    time_unit
+        The unit of the times.
+    stress_unit
+        The unit of the stresses, if there are any.
     profile
         The stress through time: one `StepProfile`, one for each group, or None.
     use_stress
@@ -58,6 +62,11 @@ class Dataset:
 def names() -> list[str]:
     """List the bundled data sets.
 
+    Returns
+    -------
+    list of str
+        What `load` accepts.
+
     Examples
     --------
     >>> ss.datasets.names()[:3]
@@ -68,6 +77,16 @@ def names() -> list[str]:
 
 def load(name: str) -> Dataset:
     """Return the bundled data set of that name.
+
+    Parameters
+    ----------
+    name
+        One of `names()`.
+
+    Returns
+    -------
+    Dataset
+        With its data, profile and citation.
 
     Examples
     --------
