@@ -34,6 +34,10 @@ class StudyTable(Reported):
         has the `truth`, the columns of `Study.summary`, `settled`, and the number of `poor`
         posteriors.
 
+    See Also
+    --------
+    study_table : Make one.
+
     Examples
     --------
     >>> table = ss.study_table(ss.Exponential(), {"scale": 1}, lambda n: ss.Complete(n), {"n": [9]})
@@ -41,7 +45,7 @@ class StudyTable(Reported):
     \begin{table}
     ...
     \caption{Estimates of $\theta$.}
-    ...1,000 simulated tests at each setting...
+    ...True values: $\theta$~=~1. 1,000 simulated tests at each setting...
     """
 
     def __init__(
@@ -59,7 +63,7 @@ class StudyTable(Reported):
         self._replications, self._level, self._seed = replications, level, seed
 
     def only(self, *parameters: str) -> "StudyTable":
-        """Return the part of the table that is about these parameters."""
+        """Return the part of the table that is about these `parameters`."""
         if not parameters:
             raise DataError('Name at least one parameter, as in only("scale").')
         known = dict.fromkeys(self.frame["parameter"])

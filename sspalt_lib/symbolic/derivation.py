@@ -32,10 +32,24 @@ class Derivation:
     `derive` makes one. Steps are numbered from 1, and those of several groups in turn: the first
     group's, then the second's. `equations` writes the likelihood equations in short.
 
+    Parameters
+    ----------
+    model
+        A distribution or a stress model.
+    letters
+        Your own letter for each name that `derive` lists.
+    group
+        Whose likelihood to derive; all the groups' together by default.
+
     Attributes
     ----------
     symbols
         The symbol, or expression, that stands for each name that `letters` accepts.
+
+    See Also
+    --------
+    derive : Make one.
+    Equations : The same likelihood in shorthand.
 
     Examples
     --------
@@ -53,19 +67,51 @@ class Derivation:
         return tidy(sp.Mul(*(self._in_step(each, step).survival for each in self._causes(None))))
 
     def cumulative_hazard(self, step: int = 1, cause: Any = None) -> sp.Expr:
-        """Return minus the logarithm of the survival function, for all causes or for one."""
+        """Return minus the logarithm of the survival function, for all causes or for one.
+
+        Parameters
+        ----------
+        step
+            The step in which the time falls, counted from 1.
+        cause
+            The name of one of several competing causes; all of them by default.
+        """
         return tidy(self._level(step, cause))
 
     def hazard(self, step: int = 1, cause: Any = None) -> sp.Expr:
-        """Return the failure rate in `step`, from all causes or from one."""
+        """Return the failure rate in `step`, from all causes or from one.
+
+        Parameters
+        ----------
+        step
+            The step in which the time falls, counted from 1.
+        cause
+            The name of one of several competing causes; all of them by default.
+        """
         return tidy(sp.Add(*(self._in_step(each, step).hazard for each in self._causes(cause))))
 
     def density(self, step: int = 1, cause: Any = None) -> sp.Expr:
-        """Return the density of failures in `step`, from all causes or from one."""
+        """Return the density of failures in `step`, from all causes or from one.
+
+        Parameters
+        ----------
+        step
+            The step in which the time falls, counted from 1.
+        cause
+            The name of one of several competing causes; all of them by default.
+        """
         return tidy(self.hazard(step, cause) * self.survival(step))
 
     def term(self, step: int = 1, cause: Any = None) -> sp.Expr:
-        """Return what one failure in `step`, with R units withdrawn, adds to the log-likelihood."""
+        """Return what one failure in `step`, with R units withdrawn, adds to the log-likelihood.
+
+        Parameters
+        ----------
+        step
+            The step in which the time falls, counted from 1.
+        cause
+            The name of one of several competing causes; all of them by default.
+        """
         withdrawn = self.symbols["withdrawn"]
         term = self._log_density(step, cause) - withdrawn * self._level(step)
         return collected(term, withdrawn)

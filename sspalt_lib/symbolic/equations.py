@@ -36,6 +36,11 @@ class Equations:
     where
         What each letter of the shorthand means. Each comes after those that it uses.
 
+    See Also
+    --------
+    derive : The long forms, and the choice of letters.
+    verify : Compare a printed formula with one that is written out.
+
     Examples
     --------
     >>> model = ss.TamperedRandomVariable(ss.Lindley(), change_times=[2.5])
@@ -72,7 +77,7 @@ class Equations:
         return sum(map(sp.count_ops, [*self._formulas.values(), *self.where.values()]))
 
     def written_out(self, formula: sp.Expr) -> sp.Expr:
-        """Put the shorthand back into a formula, and give each step its own sum.
+        """Put the shorthand back into `formula`, and give each step its own sum.
 
         The result is in the derivation's own symbols, as `Derivation.score` is.
         """
@@ -142,7 +147,13 @@ class Equations:
     def to_latex(self, *parts: str) -> str:
         """Return the equations for a manuscript, in aligned lines that fit a page.
 
-        The text needs the package `amsmath`. It takes the same `parts` as `show`.
+        The text needs the package `amsmath`.
+
+        Parameters
+        ----------
+        *parts
+            Any of `"log_likelihood"`, `"score"`, `"information"` and `"where"`; by default the
+            first three, with the shorthand that they use.
         """
         return self.show(*parts).to_latex()
 

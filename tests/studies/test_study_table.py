@@ -70,6 +70,21 @@ def test_the_latex_holds_the_errors_and_the_share_estimated_and_escapes_labels()
     assert error == pytest.approx(row["coverage_se"], rel=0.2)
 
 
+def test_the_latex_takes_letters_and_states_the_truth_and_the_priors():
+    def truth(factor):
+        return {"scale": 2, "acceleration": factor}
+
+    grid, priors = {"n": [9, 12], "factor": [1.5, 3]}, {"acceleration": stats.gamma(2, scale=1.5)}
+    table = ss.study_table(MODEL, truth, plan, grid, 4, 1, fixed={"scale": 2.5}, priors=priors)
+    letters = {"scale": "theta", "acceleration": "lam", "time": "x", "factor": "c"}
+    written = table.only("acceleration").to_latex(letters=letters).replace("~", " ")
+    assert r"True values: $\theta$ = 2; $\lambda$ = 1.5 with $c$ = 1.5, 3 with $c$ = 3." in written
+    assert r"Held fixed: $\theta$ = 2.5." in written
+    assert r"Priors: $\lambda$ $\sim$ gamma (shape 2, scale 1.5)." in written
+    with pytest.raises(ss.DataError, match="Each name in letters"):
+        table.to_latex(letters={"shape": "beta"})
+
+
 @pytest.mark.parametrize(
     ("grid", "options", "message"),
     [

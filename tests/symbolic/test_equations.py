@@ -6,6 +6,7 @@ import sympy as sp
 import sspalt_lib as ss
 from sspalt_lib.symbolic.logarithms import split_log
 from tests.symbolic.by_numbers import assert_short_equals_long
+from tests.zoo.laws import declared
 
 LETTERS = {"shape": "alpha", "scale": "theta", "acceleration": "zeta"}
 ONE_STEP = {"shape": 1.3, "scale": 0.9, "rate": 0.8, "acceleration": 1.4, "change_time": 0.3}
@@ -152,6 +153,14 @@ def test_shorthand_may_be_a_sum_or_spell_out_the_age():
     assert "psi" not in map(str, equations.where) and equations.log_likelihood.has(sp.log(q))
     check(derived, equations)
     check(derived, equations, written_out=True)
+
+
+def test_a_row_s_letter_stays_inside_the_sum():
+    law = declared(lambda t, a, p: sp.exp(-a * p * t) * (1 + a * p * t / (1 + a * p)))
+    equations = ss.derive(law).equations(shorthand={z: a * p * sp.Symbol("t")})
+    for formula in (equations.log_likelihood, *equations.information.values()):
+        assert not formula.replace(sp.Sum, lambda *_: w).has(z)
+    check(ss.derive(law), equations, {"a": 0.7, "p": 1.2}, [[0.2, 0.7]])
 
 
 def test_shorthand_that_fits_nowhere_is_reported():

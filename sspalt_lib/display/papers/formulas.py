@@ -18,7 +18,19 @@ _LONG = 12  # operations: a sum of this size is too wide for a phone
 def formula(left: str, right: sp.Expr, *, where: Shorthand | None = None) -> Page:
     r"""Show `left` (LaTeX) = `right`, breaking the line between terms where the page is narrow.
 
-    `where` maps letters to the expressions that they are to stand for, and is listed beneath.
+    Parameters
+    ----------
+    left
+        The left side, in LaTeX.
+    right
+        The right side, a SymPy expression.
+    where
+        Letters, each with the expression that it is to stand for. They are listed beneath.
+
+    Returns
+    -------
+    Page
+        HTML in a notebook, and plain text elsewhere.
 
     Examples
     --------
@@ -42,7 +54,25 @@ def scores(
 ) -> Page:
     r"""Differentiate a log-likelihood in each parameter, and show the results as `formula` does.
 
-    `fold` is a caption behind which to hide them.
+    Parameters
+    ----------
+    log_likelihood
+        A SymPy expression.
+    parameters
+        The symbols in which to differentiate.
+    where
+        Letters, each with the expression that it is to stand for. They are listed beneath.
+    fold
+        A caption behind which to hide the formulas.
+
+    Returns
+    -------
+    Page
+        HTML in a notebook, and plain text elsewhere.
+
+    See Also
+    --------
+    Equations : The short forms, derived from a model.
 
     Examples
     --------
@@ -67,7 +97,25 @@ def information(
 ) -> Page:
     r"""Show the observed information: minus each second derivative of a log-likelihood.
 
-    The options are those of `scores`.
+    Parameters
+    ----------
+    log_likelihood
+        A SymPy expression.
+    parameters
+        The symbols in which to differentiate.
+    where
+        Letters, each with the expression that it is to stand for. They are listed beneath.
+    fold
+        A caption behind which to hide the formulas.
+
+    Returns
+    -------
+    Page
+        HTML in a notebook, and plain text elsewhere.
+
+    See Also
+    --------
+    Equations : The short forms, derived from a model.
 
     Examples
     --------
@@ -106,8 +154,9 @@ def _page(lines: Mapping[str, sp.Expr], where: Shorthand, fold: str = "") -> Pag
     key = {letter: meaning for letter, meaning in meanings.items() if letter in used}
     html = ""
     for left, right in lines.items():
-        terms = _counted(split_sums(terms_of(right)))
-        html += line(f"{left} =", [_shortened(term, meanings) for term in terms])
+        terms = _counted(_split_sums(_terms_of(right)))
+        terms = [_sign_outside(_shortened(term, meanings)) for term in terms]
+        html += flowing([f"{left} =", *cut_terms(in_order(terms))])
     text = [f"{left} = {right}" for left, right in shown.items()]
     if key:
         listed = ", ".join(span(f"{latex(x)} = {latex(meaning)}") for x, meaning in key.items())
@@ -143,29 +192,21 @@ def _counted(terms: Sequence[sp.Expr]) -> list[sp.Expr]:
     return [count * constant for constant, count in counts.items() if count != 0] + others
 
 
-def terms_of(expression: sp.Expr) -> list[sp.Expr]:
+def _terms_of(expression: sp.Expr) -> list[sp.Expr]:
     return list(sp.Add.make_args(sp.sympify(expression)))
 
 
-def split_sums(terms: Sequence[sp.Expr]) -> list[sp.Expr]:
+def _split_sums(terms: Sequence[sp.Expr]) -> list[sp.Expr]:
     """Give each term inside a long sum its own Σ, so that the line can break."""
     pieces = []
     for term in terms:
         outer, series = term.as_coeff_Mul()
         if series.func is sp.Sum and sp.count_ops(series) > _LONG:
-            signed = (inner.as_coeff_Mul() for inner in terms_of(series.function))
+            signed = (inner.as_coeff_Mul() for inner in _terms_of(series.function))
             pieces += [outer * number * sp.Sum(rest, *series.limits) for number, rest in signed]
         else:
             pieces.append(term)
     return pieces
-
-
-def line(left: str, terms: Sequence[sp.Expr], between: str = "+") -> str:
-    """Write terms, or with another sign `between` them factors, so that the line can break."""
-    if between == "+":
-        return flowing([left] * bool(left) + cut_terms(in_order(map(_sign_outside, terms))))
-    first, *others = map(latex, terms)
-    return flowing([*[left] * bool(left), first, *(f"{{}}{between}{each}" for each in others)])
 
 
 def _sign_outside(term: sp.Expr) -> sp.Expr:
@@ -173,7 +214,7 @@ def _sign_outside(term: sp.Expr) -> sp.Expr:
     number, series = term.as_coeff_Mul()
     if series.func is not sp.Sum:
         return term
-    inner = terms_of(series.function)
+    inner = _terms_of(series.function)
     if not all(each.as_coeff_Mul()[0] < 0 for each in inner):
         return term
     return -number * sp.Sum(sp.Add(*(-each for each in inner)), *series.limits)

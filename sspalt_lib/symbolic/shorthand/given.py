@@ -10,7 +10,7 @@ from sspalt_lib.core.errors import DataError
 from sspalt_lib.symbolic.shorthand import polynomials as poly
 from sspalt_lib.symbolic.shorthand.algebra import Atom
 from sspalt_lib.symbolic.shorthand.record import Record
-from sspalt_lib.symbolic.shorthand.search import Search, State, with_product_named, with_sum_named
+from sspalt_lib.symbolic.shorthand.search import Search, State, with_sum_named
 
 Shorthand = Mapping[sp.Symbol | str, sp.Expr]
 
@@ -111,7 +111,5 @@ def put_in(search: Search, state: State, meanings: Mapping[sp.Symbol, sp.Expr]) 
         name = algebra.number(Atom(letter))
         search.stands_for(name, own)
         denominators = search.denominators(state[:size])
-        state = search.rewritten(
-            state, partial(with_product_named, term, name, denominators, eager=True)
-        )
+        state = search.rewritten(state, search.naming_by(name, term, denominators, eager=True))
     return state

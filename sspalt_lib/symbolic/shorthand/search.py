@@ -265,7 +265,23 @@ class Search:
 
     def _naming(self, term: Term, denominators: set[int]) -> Rewrite:
         name = self.algebra.number(Atom(SLOTS[0], ((term,),)))
-        return partial(with_product_named, term, name, denominators)
+        return self.naming_by(name, term, denominators)
+
+    def naming_by(
+        self, name: int, term: Term, denominators: set[int], eager: bool = False
+    ) -> Rewrite:
+        """Return the rewrite that puts `name` for a product. A row's letter enters no constant."""
+        rewrite = partial(_with_product_named, term, name, denominators, eager=eager)
+        if not self.varies(name):
+            return rewrite
+
+        def in_rows(polynomial: Polynomial) -> Polynomial:
+            rows = tuple(t for t in polynomial if any(self.varies(atom) for atom, _ in t[0]))
+            if len(rows) == len(polynomial):
+                return rewrite(polynomial)
+            return poly.total([*rewrite(rows), *(t for t in polynomial if t not in rows)])
+
+        return in_rows
 
     def _products(self, state: State, most: Kind = Kind.OF_A_ROW) -> Iterator[Rewrite]:
         """Offer to name the commonest products of a row's values, with any √π that they carry."""
@@ -346,7 +362,7 @@ def with_sum_named(inner: Polynomial, name: int, polynomial: Polynomial) -> Poly
     return poly.total([*poly.product(quotient, poly.alone(name)), *remainder])
 
 
-def with_product_named(
+def _with_product_named(
     term: Term, name: int, denominators: set[int], polynomial: Polynomial, eager: bool = False
 ) -> Polynomial:
     """Write powers of the atom `name` for a product, in each term that is shorter so.
