@@ -33,13 +33,13 @@ SECTION = "The conclusions"
 simulated = partial(judge.claim, ground="simulated")
 CLOSE = 1.5
 UNSETTLED = "The MSE of α̂ does not settle, because a few samples give enormous estimates."
-GREEK = dict(zip(LETTERS, "abα"))
+NAMED = dict(zip(LETTERS, ("the intercept a", "the slope b", "the shape α")))
 
 
 def whichever(test: Callable[[str], judge.Evidence], likely: str, note: str) -> judge.Evidence:
     """Test a claim for each parameter. `likely` is the one of which the printed tables say it."""
-    guesses = {GREEK[letter]: test(letter) for letter in LETTERS}
-    note = f"The printed tables point to {likely}. {note}"
+    guesses = {NAMED[letter]: test(letter) for letter in LETTERS}
+    note = f"The printed tables point to {NAMED[likely]}. {note}"
     return judge.lost_word(guesses, "the name of the parameter", note)
 
 
@@ -66,7 +66,7 @@ def smallest_errors() -> judge.Evidence:
 
     typical = [replicates(s)["error"].abs().median().idxmin() == "alpha" for s in SETTINGS]
     note = f"Its median error is the smallest in {sum(typical)} of {len(SETTINGS)} settings."
-    return whichever(test, "α", f"{UNSETTLED} {note}")
+    return whichever(test, "alpha", f"{UNSETTLED} {note}")
 
 
 @CHECKS.add("Conclusion 2", "errors nearly always fall as N grows", SECTION)
@@ -76,7 +76,7 @@ def errors_fall() -> judge.Evidence:
 
     few, many = (mse("b", n=n).value for n in (30, 100))
     note = f"Over all settings the MSE of b̂ is {few:.0f} at N = 30 and {many:.0f} at N = 100."
-    return judge.parts({GREEK[letter]: falls(letter) for letter in LETTERS}, note)
+    return judge.parts({NAMED[letter]: falls(letter) for letter in LETTERS}, note)
 
 
 @CHECKS.add("Conclusion 3", "one of the three parameters has the shortest intervals", SECTION)
@@ -107,7 +107,7 @@ def third_scheme() -> judge.Evidence:
         )
         return simulated(cases, mostly=True)
 
-    return whichever(test, "α", UNSETTLED)
+    return whichever(test, "alpha", UNSETTLED)
 
 
 @CHECKS.add("Conclusion 6", "Schemes 1 and 2 nearly always estimate one parameter best", SECTION)
@@ -129,7 +129,7 @@ def more_levels() -> judge.Evidence:
         cases = (mse(letter, k=4, n=n).below(mse(letter, k=2, n=n)) for n in SIZES)
         return simulated(cases, mostly=True)
 
-    return whichever(test, "α", UNSETTLED)
+    return whichever(test, "alpha", UNSETTLED)
 
 
 def time_ratio(setting: Setting) -> float:

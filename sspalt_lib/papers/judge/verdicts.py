@@ -130,6 +130,8 @@ def _by_reading(named: Mapping[str, Evidence]) -> str:
         return "It holds on every reading that we tried."
     if holding:
         return f"It holds on {len(holding)} of the {len(named)} readings: {listed(holding)}."
+    if undecided := sum(reading.verdict == Verdict.UNDETERMINED for reading in named.values()):
+        return f"We cannot decide it on {undecided} of the {len(named)} readings."
     return "No reading that we tried bears it out."
 
 
