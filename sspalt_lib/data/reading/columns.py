@@ -96,7 +96,7 @@ class Interpreter:
         spare = [other for other in spare if not other.repeats(record.time)]
         doubted = doubts.about(spare, found, self.choices, record)
         self.doubts += doubted.values()
-        tested = [other for other in spare if other.column.name not in doubted]
+        tested = [o for o in spare if o.column.name not in doubted and not o.is_prose]
         used = {role: column.name for role, column in found.items()}
         units = {kind.column.name: kind.unit for kind in kinds}
         time_unit = times.unit_of(found.get("time") or found["upper"])

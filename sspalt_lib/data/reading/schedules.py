@@ -59,10 +59,16 @@ def read_profiles(
 
     Parameters
     ----------
-    source, decimal, sheet, heading_row
-        As for `read_data`.
+    source
+        The path of a text or xlsx file, such a file opened in binary mode, or a DataFrame.
+    decimal
+        The decimal mark, ``"."`` or ``","``.
+    sheet
+        The name of the sheet, in a workbook.
     columns
         The column for any of those roles, for `group`, or for the lists `stress` and `ignore`.
+    heading_row
+        The row that holds the headings, as an editor numbers it; 0 if there are none.
     repeat
         The length of a cycle, after which the steps start again; True if that is when the last
         one ends. False holds the last stress, and `fit` then does not ask.
@@ -71,6 +77,10 @@ def read_profiles(
     -------
     StepProfile, RampProfile or dict
         A dict, from each group's name to its profile, if there is a column `group`.
+
+    See Also
+    --------
+    read_data : Read the failures and survivors.
 
     Examples
     --------

@@ -54,6 +54,11 @@ class Spare:
         words = [None if is_blank(cell) else as_text(cell).casefold() for cell in cells]
         return pd.factorize(np.array(words, dtype=object))[0][codes]
 
+    @property
+    def is_prose(self) -> bool:
+        """Whether it holds too many different words to be a factor, as notes and dates do."""
+        return self.values is None and self.levels > 100
+
     @cached_property
     def is_whole(self) -> bool:
         """Whether every cell is a whole number, 0 or more."""
@@ -109,11 +114,12 @@ class Spare:
         """Tell whether the column is the time again, in another unit and perhaps rounded."""
         if (values := self.values) is None or len(time) < 7 or self.says(_NO_TIME):
             return False
-        digit = next((10.0**-d for d in range(4) if np.allclose(values, values.round(d), 0)), 0)
+        digit = next((10.0**-d for d in range(4) if (values == values.round(d)).all()), 0)
         # With few levels, only a usual unit tells a rounded time from a strong factor.
         sizes = [*_UNITS_IN_ANOTHER, *[time.sum() / (values.sum() or 1)] * (self.levels > 5)]
         sizes = [size for size in sizes if abs(size - 1) > 0.1]
-        return any(np.allclose(values, time / size, 1e-3, 0.51 * digit) for size in sizes)
+        gaps = (abs(values - time / size) - 1e-3 * time / size for size in sizes)
+        return any(gap.max() <= 0.51 * digit for gap in gaps)
 
     def covariate(self, rows: Integers) -> Covariate:
         """Return the column as the checks after a fit need it, for these rows."""

@@ -20,6 +20,8 @@ from sspalt_lib.quantities.curve import Quantiles
 # A limit is worth a refit if the fit expects so many failures beyond it, and worth a warning if
 # it would move the B10 or the median life by this factor, and out of its 80% limits.
 _UNSEEN, _MATTERS, _MATTERS_IF_NAMED = 0.1, 1.5, 1.02
+# Among more columns than this, one is likelier to do so by chance, and the factor is higher.
+_MANY_COLUMNS, _MATTERS_AMONG_MANY = 5, 2.0
 _UNKNOWN_CAUSE = re.compile(
     r"^(unk|\?|tb[ad]$|n\.?d\.?$|mask)|\?$|unknown|un(determin|identif|clear|diagnos|classif|assign)"
     r"|\b(not|no) (known|found|determ|ident|analy|diagnos|cause|fault)|inconclusive|pending"
@@ -75,7 +77,8 @@ def _change(
     except (DataError, NotEstimableError):
         return "the data could not tell how long units last"
     own, lower, upper = _lives(result).T
-    moved = abs(np.log(other / own)) > np.log(_MATTERS_IF_NAMED if column.hint else _MATTERS)
+    least = _MATTERS_AMONG_MANY if len(data.left_out.columns) > _MANY_COLUMNS else _MATTERS
+    moved = abs(np.log(other / own)) > np.log(_MATTERS_IF_NAMED if column.hint else least)
     moved &= bool(column.hint) | (other < lower) | (other > upper)
     j = moved.argmax()
     return f"the {('B10', 'median')[j]} life would be {other[j]:.4g} and not {own[j]:.4g}" * int(

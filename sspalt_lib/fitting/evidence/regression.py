@@ -104,7 +104,7 @@ class Regression:
         here = self._terms(design, theta)
         for _ in range(_MOST_STEPS):
             step, promise = self._step(design, here)
-            for length in 0.5 ** np.arange(20) if promise > 1e-4 else ():
+            for length in 0.5 ** np.arange(20) if promise > 2e-3 else ():
                 there = self._terms(design, theta + length * step)
                 if self.weights @ there.value > self.weights @ here.value:
                     theta, here = theta + length * step, there

@@ -84,8 +84,10 @@ class Units:
 
     def _repeats(self, name: Spare) -> bool:
         """Notice a unit that is listed at each of its failures, or at each of its steps."""
-        rows, codes = self.rows, name.codes
-        if (rows.count != 1).any() or (codes < 0).any():
+        rows, kinds = self.rows, (self.rows.n_failed, self.rows.n_censored)
+        if (rows.count != 1).any() or (min(kinds) > name.levels and not self.named):
+            return False
+        if ((codes := name.codes) < 0).any():
             return False
         failures, survivors = (np.bincount(codes, kind) for kind in (rows.failed, ~rows.failed))
         if failures.max() > 1 and survivors.max() > 1 and not self.named:
