@@ -103,8 +103,8 @@ class Reliabilities(OfLife):
             ends = one.cumulative_hazard(life.age + np.append(0, self.times))
             logs[:, column] = np.log(ends[1:] - ends[0])
         if life.age and (slight := logs < np.log(_SLIGHT)).any():
-            time, column = np.nonzero(slight)
-            logs[slight] = self._log_cum_hazard(working[:, column], self._log_times[time]).value
+            times, columns = np.nonzero(slight)
+            logs[slight] = self._log_cum_hazard(working[:, columns], self._log_times[times]).value
         logs[self.times == 0] = -np.inf
         return -logs
 

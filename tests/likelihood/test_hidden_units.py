@@ -28,6 +28,7 @@ def test_units_opened_once():
         result.conf_int(method="bootstrap", scheme=watched)
 
 
+@pytest.mark.slow
 def test_right_truncation_against_scipy():
     rng = np.random.default_rng(1)
     life, limit = 50 * rng.weibull(2, 300), rng.uniform(30, 120, 300)
@@ -114,6 +115,7 @@ def test_a_share_of_every_family(family):
     np.testing.assert_allclose(result.std_errors, errors, rtol=0.35)
 
 
+@pytest.mark.slow
 def test_a_share_of_a_bounded_life():
     law = ss.LimitedFailures(declared(lambda t, a: (1 - t) ** a, support=(0, 1)))
     life = ss.Lifetime(law, {"a": 2, "share": 0.4})

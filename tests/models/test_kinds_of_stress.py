@@ -32,6 +32,7 @@ def test_fahrenheit():
     assert [result.params["slope"], b10(result)] == pytest.approx([5031.70, 3186.49], rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["arrhenius", "eyring"])
 def test_a_ramp_and_a_plan_are_the_same_in_fahrenheit_and_celsius(law):
     truth = {"shape": 2, "scale": 9000, "slope": 5000}
@@ -107,6 +108,7 @@ def test_a_profile_that_repeats():
     assert found == pytest.approx([1.99806, -2.59957, 1606.71], rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["inverse-power", "eyring"])
 @pytest.mark.parametrize("inspections", [(), (50, 170, 390)])
 def test_a_cycle_is_its_steps_written_out(law, inspections):
@@ -213,6 +215,7 @@ def test_many_histories_against_scipy(family):
     np.testing.assert_allclose(found, -law.logsf(ages), rtol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("causes", [1, 2])
 def test_joining_histories_changes_no_derivative(causes, monkeypatch):
     rng = np.random.default_rng(2)

@@ -68,6 +68,7 @@ def test_a_demonstration_that_cannot_be_planned_says_why(model, asked, message):
         ss.demonstration_test(model, 0.9, 1000, **asked)
 
 
+@pytest.mark.slow
 def test_a_reliability_as_the_criterion():
     # Under a Weibull law, log(-log R) moves by the shape times the log quantile that falls at t.
     model = ss.TamperedRandomVariable(ss.Weibull(), [1])

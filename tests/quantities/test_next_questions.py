@@ -44,6 +44,7 @@ def survival_by_scipy(family, params, stress):
     return edges, np.exp(FAMILIES[family][2](*own).logsf(age))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stress", IN_USE)
 @pytest.mark.parametrize(("family", "age"), [("weibull", 0), ("weibull", 0.8), ("lindley", 0.8)])
 def test_the_remaining_life_under_any_stress(family, age, stress):
@@ -127,6 +128,7 @@ def test_an_age_that_no_unit_reaches_is_refused():
             answer(-1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("family", ["weibull", "lognormal", "log-logistic"])
 def test_the_mean_of_a_lifetime_on_test(family, kind):
