@@ -1,5 +1,6 @@
 """Equations 23 to 25 as printed, and the unnumbered second derivatives that lie between them."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -70,7 +71,8 @@ def _information(entry: str, rule: str) -> judge.Evidence:
         note=f"It carries on the slips of the score{'' if entry == 'pp' else ', and adds others'}.",
     )
     withdrawals = judge.lost("The scan has jumbled the terms for withdrawals.")
-    return judge.parts({"Failures": failures, "Withdrawals": withdrawals})
+    both = judge.parts({"Failures": failures, "Withdrawals": withdrawals})
+    return replace(both, explanation=f"{failures.explanation} We judge the terms for failures.")
 
 
 @CHECKS.add("Equation 23", "the estimates are normal in large samples", SECTION)

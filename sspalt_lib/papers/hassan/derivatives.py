@@ -90,6 +90,7 @@ def printed(number: int, *, against_the_model: bool = True) -> str:
 def judged(number: int) -> judge.Evidence:
     variables = VARIABLES[number]
     below = r"\,".join(rf"\partial {sp.latex(variable)}" for variable in variables)
+    below = rf"\partial {sp.latex(variables[0])}^2" if number in (12, 13, 15) else below
     left = rf"\frac{{\partial{'^2' * (len(variables) - 1)} \log L}}{{{below}}}"
     # The printed forms are the derivatives at constant t*, which Equation 8 is the first to take.
     carried, moves = EQUATION_6.diff(*variables), b in variables
