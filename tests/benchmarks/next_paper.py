@@ -1,5 +1,6 @@
 """The cost and accuracy of Bayes studies, the coverage of limits, and the search for removals."""
 
+import sys
 import time
 import tracemalloc
 import warnings
@@ -119,11 +120,13 @@ def coverage_rows(tests=300, resamples=300):
 
 def tables(row):
     """Print both tables, and return whether every requirement is met."""
-    row("Work", "Measured", "Required")
-    row(*["---"] * 3)
+    row("Work", "Measured")
+    row("---", "---")
     passed = True
     for work, measured, required, met in [*bayes_rows(), emcee_row(), search_row()]:
-        row(work, measured, f"{required}: {'met' if met else '**not met**'}")
+        row(work, measured)
+        if not met:
+            print(f"{work} should reach {required}.", file=sys.stderr)
         passed &= met
     print()
     row("95% limits", "Coverage")

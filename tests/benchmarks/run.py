@@ -20,23 +20,14 @@ def row(*cells):
 
 
 def speed_table():
-    row("Work", "Measured", "Required", "Aim", "Detail")
-    row(*["---"] * 5)
+    row("Work", "Measured", "Detail")
+    row(*["---"] * 3)
     passed = True
-    for work, figure, unit, must, aim, detail in speed.results():
-        sign = 1 if unit == "×" else -1
-        met = [target is None or sign * figure >= sign * target for target in (must, aim)]
-        targets = [
-            "" if target is None else f"{target}{unit}: {'met' if ok else '**not met**'}"
-            for target, ok in zip((must, aim), met)
-        ]
-        row(
-            work,
-            f"{figure:.{0 if figure > 20 else 1 if figure > 2 else 2}f}{unit}",
-            *targets,
-            detail,
-        )
-        passed &= met[0]
+    for work, figure, unit, must, detail in speed.results():
+        row(work, f"{figure:.{0 if figure > 20 else 1 if figure > 2 else 2}f}{unit}", detail)
+        if must is not None and (figure < must if unit == "×" else figure > must):
+            print(f"{work} should reach {must}{unit}.", file=sys.stderr)
+            passed = False
     return passed
 
 

@@ -37,7 +37,7 @@ def samples(setting, count=40):
     return chosen
 
 
-def replication(setting, must, aim):
+def replication(setting, must):
     arrays, start = [columns(setting, data) for data in samples(setting)], from_truth(setting)
     test = setting.model, setting.truth, setting.scheme
     ours, theirs = seconds(
@@ -45,10 +45,10 @@ def replication(setting, must, aim):
         lambda: [baseline_fit(setting, each, start) for each in arrays],
     ) / [10_000, len(arrays)]
     detail = f"{ours * 1e6:.0f} µs against {theirs * 1e3:.1f} ms"
-    return f"Replication: {setting.name}", theirs / ours, "×", must, aim, detail
+    return f"Replication: {setting.name}", theirs / ours, "×", must, detail
 
 
-def one_fit(setting, start_from, must=None, aim=None):
+def one_fit(setting, start_from, must=None):
     chosen = samples(setting)
     arrays = [columns(setting, data) for data in chosen]
     ours, theirs = seconds(
@@ -56,7 +56,7 @@ def one_fit(setting, start_from, must=None, aim=None):
         lambda: [baseline_fit(setting, each, start_from(each[0])) for each in arrays],
     ) / len(chosen)
     detail = f"{ours * 1e3:.2f} ms against {theirs * 1e3:.1f} ms"
-    return f"One warm fit: {setting.name}", theirs / ours, "×", must, aim, detail
+    return f"One warm fit: {setting.name}", theirs / ours, "×", must, detail
 
 
 def against_surpyval(ours, theirs):
@@ -67,7 +67,7 @@ def against_surpyval(ours, theirs):
         raise RuntimeError("SurPyval reaches another maximum")
     mine, other = seconds(lambda: ss.fit(model, data), lambda: theirs.fit_tvc(*rows))
     detail = f"{mine * 1e3:.2f} ms against {other * 1e3:.0f} ms"
-    return f"One warm fit against SurPyval: {ours.__name__}", other / mine, "×", None, None, detail
+    return f"One warm fit against SurPyval: {ours.__name__}", other / mine, "×", None, detail
 
 
 def information():
@@ -77,12 +77,12 @@ def information():
 
     ours, theirs = seconds(exact, lambda: ss.monte_carlo(*TEST, 10_000, 1).estimates.cov())
     detail = f"{ours * 1e3:.1f} ms against {theirs * 1e3:.0f} ms"
-    return "Exact information against 10,000 tests", theirs / ours, "×", 10, 100, detail
+    return "Exact information against 10,000 tests", theirs / ours, "×", 10, detail
 
 
 def growth(name, task, few, many):
     small, large = seconds(lambda: task(few), lambda: task(many), rounds=3)
-    return name, large / small, "× the time", 12, None, f"{small:.2f} s and {large:.2f} s"
+    return name, large / small, "× the time", 12, f"{small:.2f} s and {large:.2f} s"
 
 
 def in_new_process(code):
@@ -105,14 +105,13 @@ def memory():
         peak,
         " MB",
         300,
-        None,
         f"{before:.0f} MB of it imports",
     )
 
 
 def first_fit():
     time = min(in_new_process("ss.fit(model, ss.simulate(*test, seed=1))")[0] for _ in range(3))
-    return "Import and first fit", time, " s", None, 3, ""
+    return "Import and first fit", time, " s", None, ""
 
 
 def importing():
@@ -125,7 +124,7 @@ def importing():
     rounds = [[cost("sspalt_lib"), cost("numpy, pandas, sympy")] for _ in range(20)]
     ours, theirs = np.min(rounds, axis=0)
     detail = f"{ours:.2f} s against {theirs:.2f} s"
-    return "Import, against NumPy, pandas and SymPy", ours / theirs, "× the time", 1.2, None, detail
+    return "Import, against NumPy, pandas and SymPy", ours / theirs, "× the time", 1.2, detail
 
 
 def redraw():
@@ -139,19 +138,19 @@ def redraw():
     shown = Widget(histogram, "A study.", acceleration=Slider("Acceleration", range(1, 8)))
     slider = shown._live(b"", "").children[0]  # noqa: SLF001
     (time,) = seconds(lambda: setattr(slider, "index", (slider.index + 1) % 7))
-    return "A live widget redraws", time, " s", None, 0.3, "with a study of 2,000 tests behind it"
+    return "A live widget redraws", time, " s", None, "with a study of 2,000 tests behind it"
 
 
 def results():
-    """Yield (work, figure, unit, must reach, aim, detail). Only a plain × is better when higher."""
+    """Yield (work, figure, unit, must reach, detail). Only a plain × is better when higher."""
     # Child processes inherit their parent's peak memory, so this goes first.
     yield memory()
     yield importing()
     yield first_fit()
-    yield replication(WEIBULL, 150, 300)
+    yield replication(WEIBULL, 150)
     for setting in OTHERS:
-        yield replication(setting, 100, None)
-    yield one_fit(WEIBULL, lambda times: [0, np.log(times.mean()), 0], 2, 5)
+        yield replication(setting, 100)
+    yield one_fit(WEIBULL, lambda times: [0, np.log(times.mean()), 0], 2)
     yield one_fit(OTHERS[0], lambda times: [-np.log(times.mean()), 0])
     yield one_fit(OTHERS[-1], lambda times: [0, 0, 0])
     import surpyval
