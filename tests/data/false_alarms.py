@@ -141,20 +141,18 @@ def cost(idle, rows=10_000):
 
 
 def main(files=600):
-    print("| Checks on a file's columns | Measured | Required |\n| --- | --- | --- |")
+    print("| Checks on a file's columns | Measured |\n| --- | --- |")
     passed = True
     for idle in (1, 5, 20):
         raised = len(false_alarms(files, idle, seed=2))
-        print(f"| False alarms, {idle} idle columns | {raised} of {files:,} files | under 1% |")
+        print(f"| False alarms, {idle} idle columns | {raised} of {files:,} files |")
         passed &= raised < files / 100
     for units, ratio in ((24, 4), (90, 2)):
         found = share_found(files // 10, units, ratio)
-        print(f"| A {ratio}-fold life found among {units} units | {found:.0%} | |")
+        print(f"| A {ratio}-fold life found among {units} units | {found:.0%} |")
     for idle in (5, 20):
         added = cost(idle)
-        print(
-            f"| Added to a report on 10,000 rows, {idle} idle columns | {added:.0%} | at most 50% |"
-        )
+        print(f"| Added to a report on 10,000 rows, {idle} idle columns | {added:.0%} |")
         passed &= added <= 0.5
     return passed
 

@@ -69,6 +69,7 @@ def test_for_a_weibull_law_the_regression_is_the_fit_with_one_more_stress(seen):
         np.array(["2024-01-08", "2024-06-03"])[SECOND],
         np.array([1, 3, 2, 3])[np.arange(60) % 4] * (1 + SECOND) % 4,
         np.where(np.arange(60) < 5, np.nan, 40.5 - 20 * SECOND),
+        np.where(np.arange(60) < 5, np.inf, np.arange(60) % 7 - 20 * SECOND),
         np.log(LIVES) + RNG.normal(0, 0.8, 60),
     ],
 )

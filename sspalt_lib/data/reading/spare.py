@@ -117,7 +117,7 @@ class Spare:
         digit = next((10.0**-d for d in range(4) if (values == values.round(d)).all()), 0)
         # With few levels, only a usual unit tells a rounded time from a strong factor.
         sizes = [*_UNITS_IN_ANOTHER, *[time.sum() / (values.sum() or 1)] * (self.levels > 5)]
-        sizes = [size for size in sizes if abs(size - 1) > 0.1]
+        sizes = [size for size in sizes if size > 0 and abs(size - 1) > 0.1]
         gaps = (abs(values - time / size) - 1e-3 * time / size for size in sizes)
         return any(gap.max() <= 0.51 * digit for gap in gaps)
 
@@ -132,5 +132,9 @@ class Spare:
             "label": self.says(vocabulary.NAMES_A_SET) or self.says(vocabulary.IS_A_UNIT),
         }
         hint = next((name for name, holds in hints.items() if holds), "")
-        values = None if self.values is None else self.values[rows]
+        values = (
+            None
+            if self.values is None
+            else np.where(np.isinf(self.values), np.nan, self.values)[rows]
+        )
         return Covariate(self.column.name, self.codes[rows], levels, values, hint)

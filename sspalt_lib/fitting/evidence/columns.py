@@ -12,7 +12,7 @@ from sspalt_lib.core.arrays import Floats, Integers
 from sspalt_lib.core.wording import advice, by_place, chosen, named
 from sspalt_lib.data.left_out import Covariate, LeftOut
 from sspalt_lib.fitting import cautions
-from sspalt_lib.fitting.evidence.echoes import is_echo, is_function_of
+from sspalt_lib.fitting.evidence.echoes import is_echo, is_function_of, is_plain_echo
 from sspalt_lib.fitting.evidence.regression import Finding, Regression, Residuals
 from sspalt_lib.fitting.result import FitResult
 from sspalt_lib.models.exposure import CumulativeExposure
@@ -101,7 +101,9 @@ class _Search:
             yield best, finding, sorted(alike)
 
     def _trials(self, column: Covariate) -> list[Trial]:
-        levels = len(np.unique(column.codes))
+        if is_plain_echo(column, self.rows.time):
+            return []
+        levels = int(np.count_nonzero(np.bincount(column.codes + 1)))
         if levels < 2 or (levels == len(set(self._profiles)) and self._renames(column)):
             return []
         most = _FEW_NUMBERS if column.values is not None else _MOST_LEVELS
@@ -195,7 +197,8 @@ class _Search:
     def _ratio(self, shifts: Floats) -> str:
         middle = np.median(self._residuals.end[self.rows.failed])
         levels = np.exp(middle + np.ptp(shifts) * np.array([-0.5, 0.5]))
-        short, long = Lifetime(self.result.model, self.result.params, at_use=True).time_at(levels)
+        working, in_use = self.result.peaks.best.working[:, 0], self.model.life_at().schedule
+        short, long = Lifetime.from_working(self.model, working, in_use).time_at(levels)
         return f"{long / short:.3g} times as long as" if long < 1e3 * short else "far longer than"
 
     def _remedy(self, trial: Trial) -> str:

@@ -39,6 +39,14 @@ def is_echo(column: Covariate, rows: LifeData, others: Sequence[Covariate], step
     return any(abs(np.corrcoef(gap[known], time)[0, 1]) > 0.999 for gap in gaps)
 
 
+def is_plain_echo(column: Covariate, time: Floats) -> bool:
+    """Tell, without the cost of a test, whether a column only rises with the time."""
+    values = column.values
+    if values is None or len(column.levels) < _MANY_LEVELS:
+        return False
+    return rises_with(values[:50], time[:50]) and rises_with(values, time)
+
+
 def is_function_of(codes: Integers, of: Integers) -> bool:
     """Tell whether rows that agree in `of` always agree in `codes`."""
     order = np.argsort(of, kind="stable")

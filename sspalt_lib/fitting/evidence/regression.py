@@ -96,7 +96,7 @@ class Regression:
         from scipy.special import betainc
 
         # As in normal regression, where this turns the likelihood ratio into the exact F test.
-        unexplained = np.exp(-2 * max(gain, 0) / self.failures)
+        unexplained = np.exp(-2 * max(float(gain), 0) / self.failures)
         shifts = -covariate @ np.linalg.lstsq(added.T @ covariate, len(added) * theta[-size:])[0]
         return Finding(float(betainc(spare / 2, size / 2, unexplained)), shifts / theta[0])
 
