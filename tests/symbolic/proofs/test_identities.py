@@ -49,5 +49,5 @@ def test_an_identity_is_proved_and_its_twin_is_not(name):
         point = Grammar(0).point()
         point.take(result.witness)
         with suppress(Unsure):
-            assert gap_at(first, second, point) < 1e-6
+            assert gap_at(second, result.values[0], point) < 1e-6
             assert gap_at(first, result.values[0], point) < 1e-6
