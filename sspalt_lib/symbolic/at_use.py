@@ -51,8 +51,10 @@ def at_use(distribution: Distribution) -> AtUse:
 
 
 def _plain(formula: sp.Expr) -> sp.Expr:
-    """Write out the functions that serve only to keep digits."""
-    return formula.replace(log1p, lambda x: sp.log(1 + x)).replace(expm1, lambda x: sp.exp(x) - 1)
+    """Write out the functions that only keep digits, and one that SymPy cannot differentiate."""
+    formula = formula.replace(log1p, lambda x: sp.log(1 + x))
+    formula = formula.replace(expm1, lambda x: sp.exp(x) - 1)
+    return formula.replace(sp.betainc_regularized, lambda *x: sp.betainc(*x) / sp.beta(*x[:2]))
 
 
 def _exact(value: float | sp.Expr) -> sp.Expr:

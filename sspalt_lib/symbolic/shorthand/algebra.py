@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from sspalt_lib.core.errors import DataError
 from sspalt_lib.symbolic.shorthand import polynomials as poly
 from sspalt_lib.symbolic.shorthand.polynomials import ONE, Polynomial, Term
 
@@ -281,4 +282,9 @@ def _partial(form: sp.Expr, slot: sp.Dummy) -> sp.Expr:
         return sp.Integral(form.function.diff(slot), *form.limits)
     if form.is_Pow and form.exp.is_Rational:
         return sp.Mul(form.exp, form, 1 / slot, evaluate=False)
-    return form.diff(slot)
+    if (derivative := form.diff(slot)).has(sp.Derivative):
+        raise DataError(
+            f"SymPy has no formula for a derivative of {form.func.__name__}, so the equations "
+            "cannot be written. Declare the law with other functions."
+        )
+    return derivative

@@ -161,7 +161,18 @@ class Search:
     def shortened(self, state: State) -> State:
         """Name products first, since the derivatives have sums of their powers in common."""
         state = self._improved(state, self._products, MOST_WORK // 2)
-        return self._improved(state, self._sums, MOST_WORK * 9 // 10)
+        state = self._improved(state, self._sums, MOST_WORK * 9 // 10)
+        # A quotient without a name would join its neighbours, and might put them over its bar.
+        page = self.page(state)
+        for number in reversed(self._idle_products(page)):
+            if poly.divides(self.algebra.atoms[number].inside[0][0]):
+                state = self.rewritten(state, partial(self.algebra.opened, bracket=number))
+        return state
+
+    def _idle_products(self, page: Page) -> list[int]:
+        atoms = self.algebra.atoms
+        products = (n for n in page.atoms if atoms[n].is_bracket and len(atoms[n].inside[0]) == 1)
+        return [number for number in products if number not in page.named]
 
     def _improved(
         self, state: State, candidates: Callable[[State], Iterator[Rewrite]], most_work: int
@@ -189,9 +200,8 @@ class Search:
 
     def _without_idle_products(self, state: State) -> State:
         """Multiply out the products that have lost their names, since they hide common factors."""
-        atoms, page = self.algebra.atoms, self.page(state)
-        idle = [n for n in page.atoms if atoms[n].is_bracket and len(atoms[n].inside[0]) == 1]
-        for number in reversed([n for n in idle if n not in page.named]):
+        page = self.page(state)
+        for number in reversed(self._idle_products(page)):
             trial = self.rewritten(state, partial(self.algebra.opened, bracket=number))
             if (after := self.page(trial)).cost <= page.cost:
                 state, page = trial, after
