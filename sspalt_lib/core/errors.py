@@ -17,6 +17,10 @@ def warn(*messages: str) -> None:
 class DataError(ValueError):
     """Data or settings that describe no possible life test.
 
+    See Also
+    --------
+    NotEstimableError : For sound data that cannot determine a parameter.
+
     Examples
     --------
     >>> ss.TypeII(n=5, m=8)
@@ -29,6 +33,10 @@ class NotEstimableError(ValueError):
     """The data cannot determine a parameter: the likelihood has no single highest point.
 
     The message names the parameter, the reason and the way out.
+
+    See Also
+    --------
+    zero_failure_bound : What can still be said when no unit has failed.
 
     Examples
     --------

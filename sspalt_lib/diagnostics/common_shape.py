@@ -27,6 +27,10 @@ def common_shape_test(result: FitResult, parameter: str = "shape") -> CommonShap
         With the `statistic`, its `df` and `p_value`, the `common` estimate, a table of the `groups`
         fitted alone, and the names of those `left_out` for want of a fit.
 
+    See Also
+    --------
+    likelihood_ratio_test : The same kind of test, of given values.
+
     Examples
     --------
     >>> fluid = ss.datasets.load("insulating_fluid")

@@ -35,10 +35,18 @@ class LikelihoodRatio:
     ----------
     statistic
         Twice the fall in the log-likelihood when the hypothesis is imposed.
-    df, p_value
-        The number of parameters that it fixes, and the chi-squared p-value.
-    hypothesis, restricted
-        The values that it fixes, and the fit under them.
+    df
+        The number of parameters that it fixes.
+    p_value
+        From the chi-squared distribution.
+    hypothesis
+        The values that it fixes.
+    restricted
+        The fit under those values.
+
+    See Also
+    --------
+    likelihood_ratio_test : Makes one.
 
     Examples
     --------
@@ -75,6 +83,16 @@ def likelihood_ratio_test(
     hypothesis
         The values to test, by name. If left out, every estimated acceleration is 1 and every
         estimated slope 0.
+
+    Returns
+    -------
+    LikelihoodRatio
+        The statistic, its p-value, and the fit under the hypothesis.
+
+    See Also
+    --------
+    common_shape_test : Whether groups share a shape.
+    rank_distributions : For models that are not nested.
 
     Examples
     --------
@@ -132,6 +150,10 @@ def rank_distributions(
         Best first, with `parameters` (how many are estimated), `log_likelihood`, `aic`,
         `delta_aic` (above the best) and `note`. A candidate with no estimate comes last, with
         NaN for its numbers and the reason as its note.
+
+    See Also
+    --------
+    goodness_of_fit : Whether even the best of them fits.
 
     Examples
     --------

@@ -34,6 +34,10 @@ class GoodnessOfFit:
         The `observed` and `expected` failures up to each `time`, by `group` and `cause` where
         the model has them.
 
+    See Also
+    --------
+    goodness_of_fit : Makes one.
+
     Examples
     --------
     >>> result = ss.fit(ss.Exponential(), ss.LifeData([30, 80, 100], [1, 1, 0], count=[1, 1, 8]))
@@ -85,6 +89,16 @@ def goodness_of_fit(
         The number of simulated tests. The p-value is never below 1/(replications + 1).
     seed
         The same seed gives the same p-value.
+
+    Returns
+    -------
+    GoodnessOfFit
+        The statistic and its p-value, with the observed and the expected failures.
+
+    See Also
+    --------
+    cox_snell_residuals : A check by eye.
+    rank_distributions : A comparison between models.
 
     Examples
     --------

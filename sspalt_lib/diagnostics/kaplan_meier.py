@@ -42,6 +42,15 @@ def kaplan_meier(data: LifeData, group: Any = None, *, level: float = 0.95) -> p
     DataFrame
         One row for each time of failure: `time`, `at_risk`, `failed`, `survival`, `lower`, `upper`.
 
+    See Also
+    --------
+    turnbull : The same estimate where intervals overlap.
+
+    References
+    ----------
+    Kaplan, E. L. and Meier, P. (1958). Journal of the American Statistical Association 53,
+    457–481. Cited through SciPy's documentation of `ecdf`.
+
     Examples
     --------
     >>> data = ss.LifeData([2, 3, 5, 8], failed=[True, False, True, False], count=[2, 4, 1, 3])

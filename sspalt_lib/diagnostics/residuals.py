@@ -31,6 +31,15 @@ def cox_snell_residuals(result: FitResult, cause: Any = None) -> LifeData:
     cause
         Take this cause's hazard alone, and count failures from the others as censored.
 
+    Returns
+    -------
+    LifeData
+        The residuals in place of the times, each still failed or censored.
+
+    See Also
+    --------
+    goodness_of_fit : A p-value for the fit.
+
     Examples
     --------
     >>> data = ss.LifeData([30, 80, 100], failed=[True, True, False], count=[1, 1, 8])

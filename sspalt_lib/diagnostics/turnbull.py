@@ -68,6 +68,15 @@ def turnbull(data: LifeData, group: Any = None, *, level: float = 0.95) -> pd.Da
         and the data do not say where. `survival`, `lower` and `upper` hold at `time`. `at_risk`
         and `failed` are expected numbers, so they need not be whole.
 
+    See Also
+    --------
+    kaplan_meier : The same estimate for exact times.
+
+    References
+    ----------
+    Turnbull, B. W. (1976). Journal of the Royal Statistical Society B 38(3), 290–295. Cited through
+    SurPyval's documentation.
+
     Examples
     --------
     >>> opened = [100, 200, 100, 200]

@@ -54,6 +54,13 @@ def mark_changes(ax: Axes, times: Iterable[float], label: str | None = "stress r
 def no_estimate(ax: Axes, reason: str = "") -> None:
     """Write "No estimate" across a panel, with the reason if one is given.
 
+    Parameters
+    ----------
+    ax
+        The Matplotlib panel to draw on.
+    reason
+        A few words to write under it.
+
     Examples
     --------
     >>> from matplotlib.figure import Figure
@@ -73,6 +80,15 @@ def legend(ax: Axes, columns: int = 3, **options: Any) -> None:
 
     It takes the place of a title: pass ``title=`` to have both. Other options go to
     ``Axes.legend``.
+
+    Parameters
+    ----------
+    ax
+        The Matplotlib panel to draw on.
+    columns
+        How many entries stand side by side.
+    **options
+        For ``Axes.legend``, such as `title`.
 
     Examples
     --------
@@ -112,6 +128,16 @@ def as_text(name: object) -> str:
 
     Matplotlib reads dollar signs as mathematics, and leaves a label that starts with an
     underscore out of the legend.
+
+    Parameters
+    ----------
+    name
+        The name of a group, a cause or a column.
+
+    Returns
+    -------
+    str
+        A label that Matplotlib shows as it stands.
 
     Examples
     --------

@@ -32,6 +32,13 @@ def survival_plot(ax: Axes, result: FitResult) -> None:
     the estimate is Turnbull's. Where every unit entered late, it starts on the fitted curve, at
     the earliest entry.
 
+    Parameters
+    ----------
+    ax
+        The Matplotlib panel to draw on.
+    result
+        A fit, as `fit` returns it.
+
     Examples
     --------
     >>> from matplotlib.figure import Figure
@@ -77,6 +84,13 @@ def probability_plot(ax: Axes, result: FitResult) -> None:
     Weibull paper. A point stands at the middle of its Kaplan–Meier step, or at the top if it was
     found at an inspection. The share that failed before any unit had entered is the fit's.
 
+    Parameters
+    ----------
+    ax
+        The Matplotlib panel to draw on.
+    result
+        A fit, as `fit` returns it.
+
     Examples
     --------
     >>> from matplotlib.figure import Figure
@@ -107,6 +121,15 @@ def levels_plot(ax: Axes, result: FitResult, level: float = 0.95) -> None:
     Each group's failures stand at their times on test. Under a constant stress the fitted lines
     are straight and parallel, so a group whose points have another slope speaks against the model.
     A change of stress bends a line. The band holds pointwise log-Wald limits at `level`.
+
+    Parameters
+    ----------
+    ax
+        The Matplotlib panel to draw on.
+    result
+        A fit, as `fit` returns it.
+    level
+        The confidence level of the band.
 
     Examples
     --------
@@ -156,6 +179,13 @@ def residual_plot(ax: Axes, result: FitResult) -> None:
     A model that fits leaves the points near the diagonal; those at the far end rest on few units
     and stray the most. For failures found at inspections the series are the groups. Truncated
     data, units with their own histories and more than 30 groups make one series.
+
+    Parameters
+    ----------
+    ax
+        The Matplotlib panel to draw on.
+    result
+        A fit, as `fit` returns it.
 
     Examples
     --------

@@ -60,6 +60,17 @@ def fit(
     NotEstimableError
         If the likelihood has no single highest point. The message says why.
 
+    Returns
+    -------
+    FitResult
+        The estimates, from which come limits, quantiles and the other answers.
+
+    See Also
+    --------
+    report : The fit with its answers, warnings and plots, as one document.
+    posterior : Bayes estimates in its place.
+    rank_distributions : The same fit under several distributions.
+
     Examples
     --------
     >>> data = ss.LifeData([12, 25, 31, 44, 58, 70], [1, 1, 1, 1, 1, 0], count=[1, 1, 1, 1, 1, 3])

@@ -20,7 +20,12 @@ from sspalt_lib.quantities.length import solved_for_length
 
 
 class LowerBound(Lifetime):
-    """The life at use stress that lies at a lower confidence bound, with the rate in FIT."""
+    """The life at use stress that lies at a lower confidence bound, with the rate in FIT.
+
+    See Also
+    --------
+    zero_failure_bound : Makes one.
+    """
 
     level: float
     fixed: dict[str, float]
@@ -88,6 +93,10 @@ def zero_failure_bound(
     Lifetime
         At use stress, so that its quantiles and its survival are lower bounds. It also has
         `params`, `mean_life()` and `fit_rate(hours=None)`.
+
+    See Also
+    --------
+    demonstration_test : Plans a test that is meant to have no failures.
 
     Examples
     --------

@@ -37,6 +37,10 @@ class CommonShape:
         Each group's `failures`, and its parameters when it is fitted alone.
     left_out
         The groups that have no fit of their own.
+
+    See Also
+    --------
+    common_shape_test : Makes one.
     """
 
     statistic: float

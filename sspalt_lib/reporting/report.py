@@ -30,6 +30,10 @@ class Report:
     warnings
         Every doubt about the file and the fit, as a list of sentences.
 
+    See Also
+    --------
+    report : Makes one.
+
     Examples
     --------
     >>> found = ss.report(ss.fit(ss.Lindley(), ss.datasets.load("bank_waiting").data))

@@ -88,7 +88,7 @@ def test_it_has_its_widgets_and_solved_exercises(path, notebook):
 
 def test_every_page_is_in_the_contents():
     listed = set(re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text()))
-    pages = [*chapters(), *ROOT.glob("book/*/*.md")]
+    pages = [*chapters(), *ROOT.glob("book/[!_]*/**/*.md")]
     assert listed == {page.relative_to(ROOT).with_suffix("").as_posix() for page in pages}
 
 
