@@ -20,7 +20,7 @@ _LETTERS = {
     "exponential": "E F",
     "power": "z y w",
     "wear": "w y",
-    "share of the age": "v o",
+    "share of the age": "v h",
     "ratio": "g h p",
     "sum": "q Q P",
     "function": "G H",

@@ -124,7 +124,7 @@ def _factor(factor: sp.Expr, widest: float, depth: int) -> list[str]:
         before, inner = rf"\operatorname{{{name}}}", factor.args[0]
     elif not factor.is_Add:
         return [latex(factor)]
-    if not factor.is_Add and width(whole := Printer().product([factor], [])) <= widest:
+    if width(whole := Printer().product([factor], [])) <= widest:
         return [whole]
     found = pieces(inner, max(widest - width(before) - 1, 8), depth + 1)
     opening, closing = _BRACKETS[2 if factor.is_Function or factor.is_Pow else min(depth, 2)]
