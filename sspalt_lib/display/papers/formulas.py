@@ -72,7 +72,7 @@ def scores(
 
     See Also
     --------
-    Equations : The short forms, derived from a model.
+    sspalt_lib.Equations : The short forms, derived from a model.
 
     Examples
     --------
@@ -115,7 +115,7 @@ def information(
 
     See Also
     --------
-    Equations : The short forms, derived from a model.
+    sspalt_lib.Equations : The short forms, derived from a model.
 
     Examples
     --------
