@@ -143,7 +143,7 @@ class Printer(LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         if "\\" in expr.name or "{" in expr.name:
             return str(expr.name)
-        if set(expr.name) & set("^\\{"):  # the author's own LaTeX, such as R^*
+        if "^" in expr.name:  # such as R^*
             return str(super()._print_Symbol(expr))
         head, *subscripts = expr.name.split("_")
         if not subscripts and (numbered := re.fullmatch(r"([A-Za-z]+)(\d+)", head)):
