@@ -17,7 +17,10 @@ def add_to(subparsers: Any) -> None:
         "Run it again to add a latecomer. A file that you have changed is never overwritten.",
     )
     parser.add_argument(
-        "class_list", metavar="CLASS.csv", type=Path, help="CSV or xlsx, with a column headed id"
+        "class_list",
+        metavar="CLASS.csv",
+        type=Path,
+        help="CSV or xlsx, from Canvas, Moodle or Blackboard, or with a column headed id",
     )
     parser.add_argument("folder", metavar="DIR", type=Path, help="made if it does not exist")
     parser.add_argument(
@@ -27,12 +30,14 @@ def add_to(subparsers: Any) -> None:
         choices=WEEKS,
         help="set only this week's questions; may be repeated",
     )
+    parser.add_argument("--id-column", metavar="HEADING", help="the column that holds the ids")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
     folder = arguments.folder
-    done = assign(arguments.class_list, folder, arguments.week)
+    done = assign(arguments.class_list, folder, arguments.week, id_column=arguments.id_column)
+    print(f"Students are known by the column {done.id_column!r}.")
     print(f"Notebooks to hand out: {len(done.written)}, in {folder / HANDOUTS}.")
     for path in done.kept:
         print(f"Kept {path} as it is: it has been changed. Move it away for a new copy.")

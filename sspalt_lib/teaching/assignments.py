@@ -10,8 +10,10 @@ from sspalt_lib.core.errors import DataError
 from sspalt_lib.core.files import write_whole
 from sspalt_lib.core.progress import progress
 from sspalt_lib.teaching import handout, tasks
-from sspalt_lib.teaching.class_list import as_csv, file_names, read_ids
+from sspalt_lib.teaching.class_list import ClassList, file_names, read_class
 from sspalt_lib.teaching.key import NAME, Key, Student
+from sspalt_lib.teaching.sites import name_in
+from sspalt_lib.teaching.tables import as_csv
 
 HANDOUTS, SUBMISSIONS = "handouts", "submissions"
 
@@ -23,18 +25,24 @@ class Assigned:
     written: list[Path]
     kept: list[Path]
     answers: Path
+    id_column: str
 
 
-def assign(class_list: Path, folder: Path, weeks: list[int] | None = None) -> Assigned:
+def assign(
+    class_list: Path, folder: Path, weeks: list[int] | None = None, *, id_column: str | None = None
+) -> Assigned:
     """Write the handouts and the key. A student who is already in the key keeps their data."""
-    ids = read_ids(class_list)
     key = _key_for(folder, weeks and sorted(set(weeks)))
+    earlier = key.id_column or ("id" if key.students else "")
+    listed = read_class(class_list, id_column, key.students, earlier)
+    ids = list(listed.students)
     for name in (HANDOUTS, SUBMISSIONS):
         (folder / name).mkdir(parents=True, exist_ok=True)
     new = [each for each in ids if each not in key.students]
     files = file_names(new, [each.file for each in key.students.values()])
     for name in progress(new, len(new), "Students"):
         key.students[name] = _new_student(key, name, files[name])
+    _keep_details(key, listed)
     # The key is saved first, so that no handout exists without its answers.
     answers = key.write_table(folder, "answers", _answer_table(key))
     written, kept = list[Path](), list[Path]()
@@ -46,7 +54,21 @@ def assign(class_list: Path, folder: Path, weeks: list[int] | None = None) -> As
             write_whole(path, content)
         current = path.is_file() and path.read_bytes() == content
         (written if current else kept).append(path)
-    return Assigned(written, kept, answers)
+    return Assigned(written, kept, answers, listed.id_column)
+
+
+def _keep_details(key: Key, listed: ClassList) -> None:
+    site = listed.site
+    key.id_column = listed.id_column if site.name or not key.site else key.id_column
+    if site.name:
+        if site.name != key.site:
+            for student in key.students.values():
+                student.entry = {}
+        key.site, key.grade_columns = site.name, listed.grade_columns
+    for name, entry in listed.students.items():
+        student = key.students[name]
+        student.name = name_in(entry) or student.name
+        student.entry = {each: entry.get(each, "") for each in site.kept} or student.entry
 
 
 def _key_for(folder: Path, weeks: list[int] | None) -> Key:
@@ -92,6 +114,7 @@ def _answer_table(key: Key) -> bytes:
                 for question, each in student.answers.items()
             }
             | {f"true_{parameter}": value for parameter, value in student.truth.items()}
+            | {"name": student.name}
             for name, student in key.students.items()
         ]
     )

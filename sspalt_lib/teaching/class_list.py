@@ -1,37 +1,79 @@
-"""A class list, and the names and table cells that can safely be made from its ids."""
+"""A class list, and the file names that can safely be made from its ids."""
 
-import csv
 import hashlib
-import io
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
-from zipfile import BadZipFile
-
-import pandas as pd
+from typing import Any
 
 from sspalt_lib.core.errors import DataError
+from sspalt_lib.teaching.sites import SITES, Entry, Site
+from sspalt_lib.teaching.tables import read_rows, same_ids
 
 _PLAIN_NAME = re.compile(r"[A-Za-z0-9][\w.@-]{0,59}", re.ASCII)
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
-# Where the comma is the decimal mark, a spreadsheet also starts a cell after a semicolon.
-_FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@＝＋－＠])')
 
 
-def read_ids(path: Path) -> list[str]:
-    """Return the column `id` of a CSV, TSV or xlsx file, as text, so that 007 stays 007."""
-    rows = [(n, row) for n, row in enumerate(_rows(path), 1) if any(map(str.strip, row))]
-    headings = [heading.strip().lower() for heading in rows[0][1]] if rows else []
-    if headings.count("id") != 1:
-        found = ", ".join(map(repr, headings[:8])) or "nothing"
-        raise DataError(f"{path} needs one column headed id. Its first row holds {found}.")
-    column, seen = headings.index("id"), dict[str, int]()
-    for number, row in rows[1:]:
-        student = unicodedata.normalize("NFC", row[column].strip()) if column < len(row) else ""
+@dataclass(frozen=True)
+class ClassList:
+    """Each student's row, by the id in the column `id_column`."""
+
+    site: Site
+    id_column: str
+    students: dict[str, Entry]
+    grade_columns: dict[str, list[Any]]
+
+
+def read_class(
+    path: Path, id_column: str | None, known: Collection[str], earlier: str
+) -> ClassList:
+    """Read a class list for a folder that has the ids `known`, from the column `earlier`."""
+    (_, headings), *body = read_rows(path) or [(0, [])]
+    lower = [heading.lower() for heading in headings]
+    site = next(each for each in SITES.values() if each.exported(set(lower)))
+    rows = {}
+    for number, row in body:
+        if any(row[len(headings) :]):
+            raise DataError(
+                f"{path}, row {number} has more cells than headings. Put quotes round any comma."
+            )
+        cells = [unicodedata.normalize("NFC", cell) for cell in row] + [""] * len(lower)
+        rows[number] = dict(zip(lower, cells))
+    entries = {number: row for number, row in rows.items() if site.is_student(row)}
+    choices = [id_column.strip().lower()] if id_column else [earlier.lower(), *site.ids]
+    usable = [each for each in choices if each and lower.count(each) == 1]
+    if not usable:
+        found = ", ".join(map(repr, headings[:12])) or "nothing"
+        raise DataError(
+            f"{path} needs one column headed {id_column or 'id'}. Its first row holds {found}. "
+            "Name the column of ids with --id-column."
+        )
+
+    def merit(column: str) -> tuple[bool, bool]:
+        """Ids from another column than last time would enrol the class twice."""
+        cells = [row[column] for row in entries.values()]
+        return bool(same_ids(cells, known)), all(cells) and len(set(cells)) == len(cells)
+
+    column = max(usable, key=merit)
+    heading = headings[lower.index(column)]
+    if earlier and earlier.lower() in lower and not merit(column)[0] and merit(earlier.lower())[0]:
+        raise DataError(
+            f"This folder knows its students by {earlier!r}, and not by {heading!r}. "
+            "Leave out --id-column, or choose another folder."
+        )
+    ids = _ids(path, {number: row[column] for number, row in entries.items()})
+    same = same_ids(ids, known)
+    students = {same.get(each, each): entries[number] for each, number in ids.items()}
+    return ClassList(site, heading, students, site.grade_columns(headings, list(rows.values())))
+
+
+def _ids(path: Path, cells: dict[int, str]) -> dict[str, int]:
+    seen: dict[str, int] = {}
+    for number, student in cells.items():
         where = f"{path}, row {number}"
-        if any(map(str.strip, row[len(headings) :])):
-            raise DataError(f"{where} has more cells than headings. Put quotes round any comma.")
         if not student:
             raise DataError(f"{where} has no id. Give it one, or delete the row.")
         if not student.isprintable():
@@ -41,7 +83,7 @@ def read_ids(path: Path) -> list[str]:
         seen[student] = number
     if not seen:
         raise DataError(f"{path} lists no students.")
-    return list(seen)
+    return seen
 
 
 def file_names(students: list[str], taken: list[str]) -> dict[str, str]:
@@ -57,44 +99,3 @@ def file_names(students: list[str], taken: list[str]) -> dict[str, str]:
             name = "-".join([*words, hashlib.sha256(student.encode()).hexdigest()[:10]]) + ".ipynb"
         names[student] = name
     return names
-
-
-def as_csv(rows: list[dict[str, object]]) -> bytes:
-    """Write a table in which a spreadsheet will take no text for a formula."""
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]))
-    writer.writeheader()
-    for row in rows:
-        writer.writerow({k: _inert(v) if isinstance(v, str) else v for k, v in row.items()})
-    # Excel needs the byte-order mark to read anything but ASCII.
-    content = text.getvalue()
-    return content.encode("ascii" if content.isascii() else "utf-8-sig", "replace")
-
-
-def _inert(text: str) -> str:
-    visible = "".join(letter if letter.isprintable() else " " for letter in text)
-    return _FORMULA_START.sub(r"\1'", visible)
-
-
-def _rows(path: Path) -> list[list[str]]:
-    content = path.read_bytes()
-    try:
-        if content.startswith(b"PK\x03\x04"):
-            sheet = pd.read_excel(
-                io.BytesIO(content), header=None, dtype=str, na_filter=False, engine="openpyxl"
-            )
-            return sheet.to_numpy().tolist()
-        text = _decoded(content)
-        first = text.lstrip().partition("\n")[0]
-        return list(csv.reader(io.StringIO(text, ""), delimiter=max(",;\t", key=first.count)))
-    except (BadZipFile, KeyError, ValueError, csv.Error):
-        raise DataError(f"{path} cannot be read. Save the class list as CSV or xlsx.") from None
-
-
-def _decoded(content: bytes) -> str:
-    try:
-        return content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-    except UnicodeDecodeError:
-        return content.decode("cp1252")

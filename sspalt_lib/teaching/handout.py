@@ -4,13 +4,11 @@ import json
 import math
 import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from sspalt_lib.core.errors import DataError
 from sspalt_lib.teaching import tasks
 
-_LARGEST_FILE = 50_000_000
 _LONGEST_REPORT = 2000
 _REPORT_HEADING = "**For the customer**"
 _REPORT_PROMPT = "Double-click here, and replace this line with your three sentences."
@@ -18,6 +16,8 @@ _REPORT_PROMPT = "Double-click here, and replace this line with your three sente
 _CODE = re.compile(r'(?m)^HANDOUT = "([0-9a-f]+)"')
 _CALL = re.compile(r"""(?m)^[ \t]*answer\(\s*["'](\w+)["']\s*,\s*([^#\n]*)""")
 _PRINTED = re.compile(r"(?m)^Answer (\w+): (.*)$")
+_COMMA = re.compile(r"(?<=\d), ?(?=\d)")
+_PROSE = re.compile(r"\b(?:[^\W\d_]{1,30},? ){2}[^\W\d_]{1,30}(?:[.!?](?!\w)| [^\W\d_]{1,30} \w)")
 
 _OPENING = f"""# Your own life test
 
@@ -67,6 +67,7 @@ class Submission:
     code: str | None
     answers: dict[str, float | str]
     report: str
+    commas: frozenset[str]
 
 
 def notebook(student: str, code: str, record: str, weeks: list[int]) -> bytes:
@@ -107,16 +108,10 @@ def notebook(student: str, code: str, record: str, weeks: list[int]) -> bytes:
     return (json.dumps(whole, indent=1, ensure_ascii=False) + "\n").encode()
 
 
-def read_submission(path: Path) -> Submission:
+def read_submission(content: bytes) -> Submission:
     """Read a notebook as text, or say what is wrong with it."""
-    if path.is_symlink() or not path.is_file():
-        raise DataError("it is a link, or no ordinary file")
-    if path.stat().st_size > _LARGEST_FILE:
-        raise DataError(f"it is larger than {_LARGEST_FILE // 1_000_000} MB")
     try:
-        return _submission(json.loads(path.read_bytes()))
-    except OSError as error:
-        raise DataError(f"it cannot be opened ({error.strerror})") from None
+        return _submission(json.loads(content))
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         raise DataError("it is not a whole notebook (.ipynb)") from None
 
@@ -124,34 +119,59 @@ def read_submission(path: Path) -> Submission:
 def _submission(whole: Any) -> Submission:
     code = whole.get("metadata", {}).get("sspalt", {}).get("handout")
     answers: dict[str, float | str] = {}
-    report = ""
+    commas: set[str] = set()
     for cell in whole["cells"]:
-        source = "".join(cell["source"])
         if cell["cell_type"] == "code":
+            source = "".join(cell["source"])
             code = code or next(iter(_CODE.findall(source)), None)
             printed = "".join("".join(each.get("text", "")) for each in cell.get("outputs", []))
-            answers |= _answers_in(source, printed)
-        elif cell.get("id") == "report" or source.startswith(_REPORT_HEADING):
-            report = source.removeprefix(_REPORT_HEADING).replace(_REPORT_PROMPT, "")
-    return Submission(code and str(code), answers, " ".join(report.split())[:_LONGEST_REPORT])
+            found, with_comma = _answers_in(source, printed)
+            answers |= found
+            commas = commas - set(found) | with_comma
+    return Submission(code and str(code), answers, _report(whole["cells"]), frozenset(commas))
 
 
-def _answers_in(source: str, printed: str) -> dict[str, float | str]:
-    """A typed number counts as it stands, and an expression as what it last printed."""
+def _report(cells: list[Any]) -> str:
+    """Gather the sentences under the heading Report, in however many cells."""
+    parts, begun, prompted = [], False, False
+    for cell in cells:
+        source = "".join(cell["source"])
+        if cell["cell_type"] == "code":
+            # A new cell is one of code unless the student changes it.
+            if prompted and _PROSE.search(source):
+                parts.append(re.sub(r"(?m)^[ \t]*#+", "", source))
+            continue
+        prompted |= cell.get("id") == "report" or source.startswith(_REPORT_HEADING)
+        begun |= prompted or cell.get("id") == "closing" or source.startswith(_CLOSING)
+        if begun:
+            parts.append(source.removeprefix(_CLOSING).removeprefix(_REPORT_HEADING))
+    text = " ".join(" ".join(parts).replace(_REPORT_PROMPT, "").split())
+    return text[:_LONGEST_REPORT] + " [The notebook has more.]" * (len(text) > _LONGEST_REPORT)
+
+
+def _answers_in(source: str, printed: str) -> tuple[dict[str, float | str], set[str]]:
+    """A typed number counts as it stands, and an expression as what it last printed.
+
+    Also returns the questions whose number was typed with a decimal comma.
+    """
     shown = {name: _number(text) for name, text in _PRINTED.findall(printed)}
     found: dict[str, float | str] = {
         name: "The answer is not a finite number." if value is None else value
         for name, value in shown.items()
     }
+    commas: set[str] = set()
     for name, rest in _CALL.findall(source):
-        typed = rest.strip().removesuffix(";").removesuffix(")").strip()
+        typed = rest.strip().removesuffix(";").removesuffix(")").strip().removesuffix(",")
+        bare = typed.strip("\"'")
         if typed == "None":
             found.pop(name, None)
-        elif (value := _number(typed.strip("\"'"))) is not None:
+        elif (value := _number(_COMMA.sub(".", bare))) is not None:
             found[name] = value
+            commas |= {name} if "," in bare else set()
         elif name not in shown:
-            found[name] = "The cell printed no answer: run it, mend any error, and save."
-    return found
+            hint = " Python's decimal mark is a point, not a comma." * bool(_COMMA.search(bare))
+            found[name] = f"The cell printed no answer: run it, mend any error, and save.{hint}"
+    return found, commas
 
 
 def _number(text: str) -> float | None:

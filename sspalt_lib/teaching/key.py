@@ -24,16 +24,31 @@ class Student:
     record: str
     truth: dict[str, float]
     answers: dict[str, dict[str, Any]]
+    name: str = ""
+    # The cells of the class list by which the course site knows them.
+    entry: dict[str, str] = field(default_factory=dict)
+    # The row that their notebook earned, a digest of each version marked, and the lecturer's cells.
+    earned: dict[str, Any] = field(default_factory=dict)
+    versions: list[str] = field(default_factory=list)
+    edits: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
 class Key:
-    """`tables` holds a digest of each table as we last wrote it."""
+    """`tables` holds a digest of each table as we last wrote it.
+
+    `seen` holds each table of marks as we last saw it, so that an edit is taken up only once.
+    """
 
     weeks: list[int]
     secret: str = field(default_factory=lambda: secrets.token_hex(16))
     students: dict[str, Student] = field(default_factory=dict)
     tables: dict[str, str] = field(default_factory=dict)
+    seen: dict[str, dict[str, dict[str, str]]] = field(default_factory=dict)
+    site: str = ""
+    id_column: str = ""
+    grade_column: str = ""
+    grade_columns: dict[str, list[Any]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, folder: Path) -> "Key":
@@ -72,8 +87,7 @@ class Key:
         if path.is_symlink() or path.is_dir():
             return False
         # A table may have been written whole by a run that could not then save the key.
-        return (
-            not path.exists()
-            or path.read_bytes() == content
-            or (hashlib.sha256(path.read_bytes()).hexdigest() == self.tables.get(path.name))
-        )
+        return not path.exists() or path.read_bytes() == content or self.is_as_written(path)
+
+    def is_as_written(self, path: Path) -> bool:
+        return hashlib.sha256(path.read_bytes()).hexdigest() == self.tables.get(path.name)

@@ -1,72 +1,88 @@
 """Turn what a class hands in into a table of marks and feedback."""
 
+import hashlib
+import json
+import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.teaching.assignments import HANDOUTS, SUBMISSIONS
-from sspalt_lib.teaching.class_list import as_csv
+from sspalt_lib.teaching import gradebook
+from sspalt_lib.teaching.assignments import SUBMISSIONS
+from sspalt_lib.teaching.handed_in import File, files_in
 from sspalt_lib.teaching.handout import Submission, read_submission
 from sspalt_lib.teaching.key import Key, Student
+from sspalt_lib.teaching.sites import SITES
+from sspalt_lib.teaching.tables import number
 from sspalt_lib.teaching.tasks import QUESTIONS, Question
+from sspalt_lib.teaching.upload import write_upload
+
+# Blackboard dates each attempt, and adds a receipt for it.
+_ATTEMPT = re.compile(r"_attempt_(\d{4}(?:-\d\d){5})(\.txt$)?")
 
 
 @dataclass(frozen=True)
 class Marked:
-    """A row for each student, where the table is, and a sentence on each file not marked."""
+    """A row for each student, where the table is, and what the lecturer should know and do."""
 
-    rows: list[dict[str, object]]
+    rows: list[dict[str, Any]]
     table: Path
     problems: list[str]
+    upload: list[str]
 
 
-def mark(folder: Path, handed_in: Sequence[Path] = ()) -> Marked:
-    """Mark these files and folders, or else the assignment's own folder of submissions."""
+def mark(
+    folder: Path, handed_in: Sequence[Path] = (), *, grade_column: str | None = None
+) -> Marked:
+    """Add to the marks these files, folders and zips, or else the folder of submissions."""
     key = Key.read(folder)
+    problems = gradebook.take_up_edits(key, folder)
     places = handed_in or [folder / SUBMISSIONS]
-    if not (paths := list(dict.fromkeys(_files(places, folder)))):
-        raise DataError(f"There is nothing to mark in {', '.join(map(str, places))}.")
-    by_code = {student.code: name for name, student in key.students.items()}
-    by_file = {student.file.lower(): name for name, student in key.students.items()}
-    received: dict[str, dict[Path, Submission]] = defaultdict(dict)
-    troubles: dict[str | None, list[str]] = defaultdict(list)
-    for path in paths:
-        named = by_file.get(path.name.lower())
-        try:
-            submission = read_submission(path)
-            received[_owner(submission, named, by_code)][path] = submission
-        except DataError as error:
-            troubles[named].append(f"{path} was not marked: {error}.")
-    rows = []
+    received, troubles = _gather(key, places, folder)
+    strays = troubles.pop(None, [])
+    # With nothing new, a lecturer may still want their edits in the file for the course site.
+    if not (received or troubles) and (handed_in or not key.seen):
+        where = ", ".join(map(str, places))
+        raise DataError(" ".join([f"There is nothing to mark in {where}.", *strays[:3]]))
     for name, student in key.students.items():
-        versions = list(received[name].values())
-        if any(each != versions[0] for each in versions):
-            files = " and ".join(map(str, received[name]))
-            troubles[name].append(f"{files} differ, but are all the notebook of {name}. Keep one.")
-            versions = []
-        rows.append({"id": name} | _row(student, versions[0] if versions else None, troubles[name]))
-        rows[-1]["file"] = "; ".join(path.name for path in received[name])
-    table = key.write_table(folder, "marks", as_csv(rows))
-    return Marked(rows, table, [each for group in troubles.values() for each in group])
+        _update(name, student, received[name], troubles[name])
+        problems += troubles[name]
+        if overruled := gradebook.overruled(student):
+            problems.append(f"{name}: {overruled}")
+    rows, table = gradebook.write(key, folder)
+    return Marked(rows, table, problems + strays, write_upload(key, folder, rows, grade_column))
 
 
-def _files(places: Sequence[Path], folder: Path) -> Iterator[Path]:
-    for place in places:
-        if not place.exists():
-            raise DataError(f"{place} does not exist.")
-        if not place.is_dir():
-            yield place
+def _gather(
+    key: Key, places: Sequence[Path], folder: Path
+) -> tuple[dict[str, dict[File, Submission]], dict[str | None, list[str]]]:
+    """Sort the notebooks by student, and likewise a sentence on each file that is none."""
+    by_code = {student.code: name for name, student in key.students.items()}
+    received: dict[str, dict[File, Submission]] = defaultdict(dict)
+    troubles: dict[str | None, list[str]] = defaultdict(list)
+    for file in files_in(places, folder):
+        if (attempt := _ATTEMPT.search(file.name)) and attempt[2]:
             continue
-        for path in sorted(place.rglob("*")):
-            parts = path.relative_to(place).parts
-            hidden = any(part.startswith((".", "__MACOSX")) for part in parts)
-            # Given the whole assignment, pass over our own tables and the blank handouts.
-            ours = place.samefile(folder) and (len(parts) == 1 or parts[0] == HANDOUTS)
-            if not (hidden or ours or path.is_dir()):
-                yield path
+        named = _sender(key, file)
+        try:
+            submission = read_submission(file.read())
+            received[_owner(submission, named, by_code)][file] = submission
+        except DataError as error:
+            troubles[named].append(f"{file.path} was not marked: {error}.")
+    return received, troubles
+
+
+def _sender(key: Key, file: File) -> str | None:
+    """Go by the course site's name for a file, and failing that by ours."""
+    site, students = SITES[key.site], key.students.items()
+    found = [
+        n for n, each in students if each.entry and site.sent(each.entry, each.name, file.inner)
+    ]
+    found = found or [name for name, each in students if each.file.lower() == file.name.lower()]
+    return found[0] if len(found) == 1 else None
 
 
 def _owner(submission: Submission, named: str | None, by_code: dict[str, str]) -> str:
@@ -79,23 +95,56 @@ def _owner(submission: Submission, named: str | None, by_code: dict[str, str]) -
     return owner
 
 
-def _row(student: Student, submission: Submission | None, troubles: list[str]) -> dict[str, Any]:
+def _update(name: str, student: Student, files: dict[File, Submission], notes: list[str]) -> None:
+    """Mark a student's notebook. Only another notebook displaces a mark, and never silently."""
+    files = _last_attempt(files)
+    before = student.earned
+    digests = {_digest(each) for each in files.values()}
+    if len(digests) > 1:
+        paths = " and ".join(file.path for file in files)
+        notes.append(f"{paths} differ, but are all the notebook of {name}. Keep one, or name it.")
+    elif digests:
+        (digest,), (file, submission) = digests, next(iter(files.items()))
+        if digest in student.versions[:-1] and not any(each.named for each in files):
+            notes.append(f"{file.path} gave way to a later version. Name it to make it count.")
+        else:
+            row = _row(student, submission) | {"file": "; ".join(each.name for each in files)}
+            row["earlier"] = before.get("earlier", "")
+            had = number(before.get("mark"))
+            if had is not None and (
+                had != row["mark"] or student.versions[-1:] not in ([], [digest])
+            ):
+                row["earlier"] = f"{row['earlier']} {had} for {before.get('file')}.".strip()
+                notes.append(f"The mark of {name} was {had}, and {file.path} earns {row['mark']}.")
+            gradebook.record(student, row, digest)
+    if notes and student.earned.get("status") != "marked":
+        student.earned = {"status": "not marked", "feedback": " ".join(notes)}
+
+
+def _last_attempt(files: dict[File, Submission]) -> dict[File, Submission]:
+    dates = {file: found[1] for file in files if (found := _ATTEMPT.search(file.inner))}
+    last = max(dates.values(), default="")
+    return {file: each for file, each in files.items() if dates.get(file, last) == last}
+
+
+def _digest(submission: Submission) -> str:
+    content = json.dumps([submission.answers, submission.report], sort_keys=True)
+    return hashlib.sha256(content.encode()).hexdigest()[:16]
+
+
+def _row(student: Student, submission: Submission) -> dict[str, Any]:
     asked = [question for question in QUESTIONS if question.name in student.answers]
-    row: dict[str, Any] = {"status": "marked", "mark": None, "out_of": len(asked)}
-    if submission is None:
-        row["status"] = "not marked" if troubles else "missing"
-        row |= {question.name: None for question in asked}
-        return row | {"feedback": " ".join(troubles), "report": ""}
-    remarks = []
-    for number, question in enumerate(asked, 1):
-        fault = _fault(
-            question, submission.answers.get(question.name), **student.answers[question.name]
-        )
-        row[question.name] = int(not fault)
-        if fault:
-            remarks.append(f"Question {number} ({question.name}): {fault}")
-    row["mark"] = len(asked) - len(remarks)
-    feedback = " ".join([*troubles, *(remarks or ["All correct."])])
+    points, remarks = {}, []
+    for place, question in enumerate(asked, 1):
+        given = submission.answers.get(question.name)
+        remark = _fault(question, given, **student.answers[question.name])
+        points[question.name] = int(not remark)
+        if question.name in submission.commas:
+            remark += f" Your comma was read as a decimal point: Python needs {given}."
+        if remark:
+            remarks.append(f"Question {place} ({question.name}): {remark.strip()}")
+    feedback = " ".join(["All correct."] * all(points.values()) + remarks)
+    row = {"status": "marked", "mark": sum(points.values()), **points}
     return row | {"feedback": feedback, "report": submission.report}
 
 
