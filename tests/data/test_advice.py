@@ -198,7 +198,7 @@ CASES = [
 # A table of profiles; the words before some advice, and what the user must supply.
 PROFILE_CASES = [
     ("Alku,Loppu,U;0,100,10;100,170,20", {}, "name the columns", ["Loppu", "U"]),
-    ("start,from,volts;0,0,10;100,100,20", {}, "Choose one", ["from"]),
+    ("start,from,volts;0,0,10;100,100,20", {}, "If it is 'from'", []),
     ("start,limit;0,10;100,20", {}, "Name the stress", ["limit"]),
     ("start,volts;0,10;100,20", {"repeat": True}, "give the cycle", [170]),
 ]

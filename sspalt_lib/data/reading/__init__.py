@@ -113,13 +113,10 @@ def read(
     `wants_stress` is the number of stresses that the model needs from the file.
     """
     choices = choices_of({} if columns is None else columns, HEADINGS)
-    if decimal is not None:
-        checks.one_of(named("decimal"), decimal, (".", ","))
     known = Known(checks.flag(named("one_shot"), one_shot), wants_causes, int(wants_stress))
     table = table_of(source, columns, encoding, sheet, heading_row)
-    return Interpreter(table, choices, Stated(_cells(failed), _cells(censored)), known).read(
-        decimal
-    )
+    stated = Stated(_cells(failed), _cells(censored))
+    return Interpreter(table, choices, stated, known).read(decimal)
 
 
 def _cells(codes: Codes | None) -> tuple[Cell, ...] | None:

@@ -68,7 +68,7 @@ class Interpreter:
         numeric = [c for w in written.values() for c in (w.column, w.starts) if c is not None]
         numeric += [found[role] for role in _COUNTS if role in found]
         numeric += [kind.column for kind in kinds if not kind.in_words]
-        self.mark = mark = decimal or numbers.decimal_mark(numeric, self.table.delimiter)
+        self.mark = mark = numbers.decimal_mark(numeric, self.table.delimiter, decimal)
         spare = self._spare(mark)
         if "time" in found and "time" not in self.choices:
             doubts.check_time(found["time"], spare)
@@ -92,6 +92,7 @@ class Interpreter:
             self.doubts += doubts.look_inspected(found, data)
 
         role_at = {column.position: role for role, column in found.items()}
+        role_at |= dict.fromkeys(self.ignored, "ignore")
         spare = [o for o in spare if o.column.position not in role_at and not o.names_rows]
         spare = [other for other in spare if not other.repeats(record.time)]
         doubted = doubts.about(spare, found, self.choices, record)
@@ -102,11 +103,8 @@ class Interpreter:
         time_unit = times.unit_of(found.get("time") or found["upper"])
         columns = [other.covariate(index) for other in tested]
         data.left_out = LeftOut(columns, rows, {*self.choices}, self.doubts, used, units, time_unit)
-        data.ignored_columns = tuple(
-            c.name for c in self.table.columns if c.position not in role_at
-        )
-        role_at |= dict.fromkeys(self.ignored, "ignore")
         roles = [(c.position + 1, c.name, role_at.get(c.position)) for c in self.table.columns]
+        data.ignored_columns = tuple(name for _, name, role in roles if role in (None, "ignore"))
         return Reading(data, used, self.doubts, units, time_unit, roles)
 
     def _spare(self, mark: str = ".") -> list[Spare]:
@@ -247,14 +245,10 @@ class Interpreter:
                 fates = np.where(written["time"].signs == "+", status.Fate.SURVIVED, fates)
             after = written["after"].column if "after" in found else None
             record = ends.from_one_time(written["time"], after, fates, mark)
-            told: object = (
-                signed or self.stated.given or "status" in found or "status" in self.choices
-            )
-            told = told or bool(self.choices.get("removals"))
-            told = (
-                told or "truncated_at" in found or ("count" in found and found.keys() & _COUNTS[1:])
-            )
-            if record.failed.all() and not told:
+            told = found.keys() & {"status", "truncated_at"} or "status" in self.choices
+            tallied = "count" in found and found.keys() & _COUNTS[1:]
+            told = told or tallied or bool(self.choices.get("removals"))
+            if record.failed.all() and not (signed or self.stated.given or told):
                 doubts.check_all_failed(spare)
             return record
 
@@ -284,12 +278,8 @@ class Interpreter:
         if "status" in found:
             fates = status.fates(found["status"], stated, self.doubts)
             kinds = status.spellings(found["status"].where(fates > 0)).keys()
-            if (
-                may_name_causes
-                and stated.given
-                and len(kinds) > 1
-                and not kinds & status.KNOWN.keys()
-            ):
+            own_codes = len(kinds) > 1 and not kinds & status.KNOWN.keys()
+            if may_name_causes and stated.given and own_codes:
                 found["cause"] = found["status"]
             return fates
         if "cause" in found:
@@ -302,17 +292,15 @@ class Interpreter:
         return None
 
     def _causes(self, failed: Booleans) -> Labels | None:
-        column = self.found["cause"]
+        found = self.found
         try:
-            return causes.causes(column, failed)
+            return causes.causes(found["cause"], failed)
         except DataError:
             # Beside a status, a column with a rarer heading may be mere notes.
-            rare = keyword(column.heading) in vocabulary.RARER_HEADINGS["cause"]
-            if self.known.causes or not (
-                rare and self._guessed("cause") and "status" in self.found
-            ):
+            rare = keyword(found["cause"].heading) in vocabulary.RARER_HEADINGS["cause"]
+            if self.known.causes or not (rare and self._guessed("cause") and "status" in found):
                 raise
-            del self.found["cause"]
+            del found["cause"]
             return None
 
     def _fields(
@@ -330,14 +318,9 @@ class Interpreter:
             fields["truncated_at"] = times.ends(written["truncated_at"].column, mark)
         if "entry" in found:
             column, own = written["entry"].column, (found.get("time") or found["upper"]).heading
-            entry = times.ends(column, mark)
-            if self._guessed("entry") and not entries.are_ages(
-                column, entry, own, time, self.doubts
-            ):
-                entry = None
+            entry = entries.ages(column, mark, self._guessed("entry"), own, time, self.doubts)
+            if entry is None:
                 del found["entry"]
-            else:
-                entries.check(column, entry, time)
         if entry is not None:
             fields["entry"] = np.where(entry == -np.inf, 0, entry)
         if "cause" in found and (cause := self._causes(failed)) is not None:
@@ -346,8 +329,7 @@ class Interpreter:
                 exact = bool(np.isnan(after).all())
                 self.doubts += causes.hidden_survivors(found["cause"], failed, time, count, exact)
         if "group" in found and not all(map(is_blank, found["group"].distinct())):
-            missing = np.array(found["group"].converted(is_blank))
-            found["group"].refuse_first(missing, "the group is missing.")
+            found["group"].refuse_first(found["group"].marks(is_blank), "the group is missing.")
             fields["group"] = causes.names(found["group"])
         for role in found.keys() & {"removals", "tested"}:
             fields = counts.with_removals(fields, found[role], mark, role == "tested")

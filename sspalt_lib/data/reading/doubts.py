@@ -71,9 +71,7 @@ def check_tally(found: dict[str, Column], guessed: bool) -> None:
             f"If {quoted(status.name)} is a status: {option('status', status.name)}."
             + as_tally(count, [Spare(status)])
         )
-    lots = word in ("failures", "number failed") and Spare(count).says(
-        vocabulary.HINT_OF_NUMBER_TESTED
-    )
+    lots = word in vocabulary.TALLIES and Spare(count).says(vocabulary.HINT_OF_NUMBER_TESTED)
     if lots and np.any(Spare(status).values):
         raise DataError(
             f"{quoted(status.name)} seems to count the failures among {quoted(count.name)}."

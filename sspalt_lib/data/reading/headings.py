@@ -122,15 +122,9 @@ def _add_ends(
     lower = [] if "lower" in choices else [i for i, word in free.items() if word in lows]
     upper = [] if "upper" in choices else [i for i, word in free.items() if word in highs]
     # A bare "time" pairs with "time2" or "time0", but not with "x2".
-    stems = {
-        tuple(plain_words(_before_brackets(n))[:-1]) for n in names if end_word(n) in ("0", "2")
-    }
-    strays = {
-        i
-        for i in free
-        if free[i] == "" and tuple(plain_words(_before_brackets(names[i]))) not in stems
-    }
-    lower, upper = ([i for i in end if i not in strays] for end in (lower, upper))
+    bare = [tuple(plain_words(_before_brackets(name))) for name in names]
+    stems = {words[:-1] for words, name in zip(bare, names) if end_word(name) in ("0", "2")}
+    lower, upper = ([i for i in end if free[i] or bare[i] in stems] for end in (lower, upper))
     times = found.get("time", [])
     if "lower" in found or "upper" in found:
         lower, upper = found.get("lower", lower or times), found.get("upper", upper or times)

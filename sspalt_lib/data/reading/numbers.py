@@ -1,12 +1,13 @@
 """Numbers as people write them, with a decimal point or a decimal comma."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from math import isfinite
+from unicodedata import normalize
 
+from sspalt_lib.core import checks
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.core.wording import advice
+from sspalt_lib.core.wording import advice, named
 from sspalt_lib.data.reading.table import Cell, Column, quoted
 
 DATE = re.compile(r"\d+(:\d\d|[-/.]\d+[-/.]\d|[- ][A-Za-z]{3,9}[- ]\d)")
@@ -27,12 +28,10 @@ def _bare(text: str) -> str:
     """Remove a survivor's plus sign, and the wrapping that keeps a number as text in Excel."""
     if not text.isascii():
         # Superscripts stay as they are, or 10³ would become 103.
-        text = "".join(c if c.isdigit() and not c.isdecimal() else _narrow(c) for c in text)
-    return text.removeprefix("=").strip("\"'").removesuffix("+").rstrip()
-
-
-def _narrow(character: str) -> str:
-    return "-" if character == "−" else unicodedata.normalize("NFKC", character)
+        text = "".join(
+            c if c.isdigit() and not c.isdecimal() else normalize("NFKC", c) for c in text
+        )
+    return text.replace("−", "-").removeprefix("=").strip("\"'").removesuffix("+").rstrip()
 
 
 def number(cell: Cell, mark: str) -> float:
@@ -67,8 +66,11 @@ def possible_marks(text: str) -> str:
     return "".join(mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(bare))
 
 
-def decimal_mark(columns: Sequence[Column], delimiter: str | None) -> str:
+def decimal_mark(columns: Sequence[Column], delimiter: str | None, stated: str | None) -> str:
     """Work out the decimal mark from cells such as 12,5; refuse to guess from 1,250 alone."""
+    if stated is not None:
+        checks.one_of(named("decimal"), stated, (".", ","))
+        return stated
     witnesses: dict[str, tuple[Column, str]] = {}
     for column in columns:
         for cell in column.distinct():

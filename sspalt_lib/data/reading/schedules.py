@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats
 from sspalt_lib.core.errors import DataError
-from sspalt_lib.core.wording import advice, named
+from sspalt_lib.core.wording import advice
 from sspalt_lib.data.reading import numbers, times, vocabulary
 from sspalt_lib.data.reading.advice import option, options
-from sspalt_lib.data.reading.headings import choices_of, end_word, keyword, located, unit_in
+from sspalt_lib.data.reading.headings import choices_of, end_word, keyword, located, unit_in, which
 from sspalt_lib.data.reading.roles import causes, stresses
 from sspalt_lib.data.reading.sources import Source, table_of
 from sspalt_lib.data.reading.table import Column, Table, is_blank, quoted, quoted_list
@@ -102,8 +101,6 @@ def read_schedules(
     repeat: float | bool | None = None,
 ) -> Schedules:
     """Do the work of `read_profiles`."""
-    if decimal is not None:
-        checks.one_of(named("decimal"), decimal, (".", ","))
     table = table_of(source, None, encoding, sheet, heading_row)
     found = _roles(table, {} if columns is None else columns)
     kinds = [stresses.unwrap(found.pop(role)) for role in [*found] if "stress" in role]
@@ -120,9 +117,9 @@ def read_schedules(
         raise DataError(f"The columns {listing} must all be in one unit of time.")
     names = causes.names(found.pop("group")) if "group" in found else None
     numeric = [*found.values(), *(kind.column for kind in kinds if not kind.in_words)]
-    mark = decimal or numbers.decimal_mark(numeric, table.delimiter)
+    mark = numbers.decimal_mark(numeric, table.delimiter, decimal)
     levels = np.array(stresses.values(kinds, mark), dtype=object)
-    cells = {role: _numbers(column, mark) for role, column in found.items()}
+    cells = {role: times.values(column, mark, times.is_open) for role, column in found.items()}
 
     profiles = {}
     for name in [None] if names is None else dict.fromkeys(names):
@@ -149,10 +146,7 @@ def _roles(table: Table, columns: Any) -> dict[str, Column]:
         if role in ("stress", "ignore"):
             role += "" if role in chosen else f" {column.position}"
         if role not in chosen and found.setdefault(role, column) is not column:
-            raise DataError(
-                f"The columns {quoted_list([found[role].name, column.name])} could each be the "
-                f"{role}. Choose one: {option(role)}."
-            )
+            raise DataError(which(role, [found[role].name, column.name]))
     found = {role: column for role, column in found.items() if "ignore" not in role}
     table.check(column.position for column in found.values())
     return found
@@ -167,12 +161,6 @@ def _role(heading: str) -> str | None:
     # T is more often a temperature here.
     is_time = keyword(heading) in vocabulary.HEADINGS["time"]
     return "start" if is_time and (unit_in(heading) or not re.match(r"T\b|T_", heading)) else None
-
-
-def _numbers(column: Column, mark: str) -> Floats:
-    return np.array(
-        column.converted(lambda c: np.nan if times.is_open(c) else numbers.number(c, mark))
-    )
 
 
 def _profile(levels: Any, cells: dict[str, Floats], repeat: float | bool | None) -> Profile:

@@ -62,9 +62,8 @@ class Spare:
     @cached_property
     def is_whole(self) -> bool:
         """Whether every cell is a whole number, 0 or more."""
-        return self.values is not None and bool(
-            (self.values.clip(0, 1e15) // 1 == self.values).all()
-        )
+        values = self.values
+        return values is not None and bool((values.clip(0, 1e15) // 1 == values).all())
 
     @cached_property
     def is_numbering(self) -> bool:
@@ -132,9 +131,6 @@ class Spare:
             "label": self.says(vocabulary.NAMES_A_SET) or self.says(vocabulary.IS_A_UNIT),
         }
         hint = next((name for name, holds in hints.items() if holds), "")
-        values = (
-            None
-            if self.values is None
-            else np.where(np.isinf(self.values), np.nan, self.values)[rows]
-        )
+        values = None if self.values is None else self.values[rows]
+        values = None if values is None else np.where(np.isinf(values), np.nan, values)
         return Covariate(self.column.name, self.codes[rows], levels, values, hint)

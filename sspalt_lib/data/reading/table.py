@@ -8,6 +8,7 @@ from itertools import compress
 from numbers import Real
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from sspalt_lib.core.arrays import Booleans
@@ -96,6 +97,9 @@ class Column:
         if wrong.any():
             index = int(wrong.argmax())
             raise self.error(index, problem.replace("{cell}", quoted(self.cells[index])))
+
+    def marks(self, test: Callable[[Cell], bool]) -> Booleans:
+        return np.array(self.converted(test))
 
     def where(self, chosen: Booleans) -> "Column":
         cells, rows = list(compress(self.cells, chosen)), list(compress(self.rows, chosen))

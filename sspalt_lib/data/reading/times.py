@@ -1,7 +1,7 @@
 """Times as people write them in a cell: `70+`, `<100`, `0.14 h`, `[250, 500]`, or an open end."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import inf, nan
@@ -129,9 +129,9 @@ def _check_units(written: Sequence[tuple[Column, list[Written]]]) -> None:
             )
 
 
-def values(column: Column, mark: str) -> Floats:
-    """Read a column of numbers."""
-    return np.array(column.converted(lambda cell: numbers.number(cell, mark)))
+def values(column: Column, mark: str, missing: Callable[[Cell], bool] = lambda _: False) -> Floats:
+    """Read a column of numbers, with NaN for the cells that are `missing`."""
+    return np.array(column.converted(lambda c: nan if missing(c) else numbers.number(c, mark)))
 
 
 def ends(column: Column, mark: str) -> Floats:

@@ -53,9 +53,8 @@ ASKS_IF_FAILED = words("failed, failure, fail, is failed, event, observed, dead,
 ASKS_IF_CENSORED = words("censored, is censored, right censored, suspended, suspension, survived")
 STATES = words("status, state, outcome, result, f s, s f, f or s, state f s, state f or s")
 # Under these, 1 may mean failed, or censored, or one failure in a tally.
-UNCLEAR_STATES = words(
-    "censor, censoring, cens, censor code, censoring indicator, event type, failures, number failed"
-)
+TALLIES = words("failures, number failed")
+UNCLEAR_STATES = words("censor, censoring, cens, censor code, censoring indicator, event type")
 ALSO_IF_FAILED = words("e, event observed, observed event, death, broken, ausgefallen")
 ALSO_IF_CENSORED = words("runout, run out, is runout, zensiert, censurado, durchlaufer")
 ASKS_IF_LEFT_CENSORED = words("left censored, is left censored, left cens, left censoring")
@@ -75,7 +74,7 @@ HEADINGS = {
         sec, minutes, mins, hours, hrs, hr, days, weeks, months, years, cycles, revolutions, km,
         miles"""
     ),
-    "status": STATES | ASKS_IF_FAILED | ASKS_IF_CENSORED | UNCLEAR_STATES,
+    "status": STATES | ASKS_IF_FAILED | ASKS_IF_CENSORED | UNCLEAR_STATES | TALLIES,
     "count": DOUBTFUL_COUNTS
     | words(
         """count, counts, qty, quantity, frequency, freq, weights, number of units, no of units,

@@ -38,7 +38,7 @@ def names(column: Column) -> Labels:
 
 def causes(column: Column, failed: Booleans) -> Labels | None:
     """Return the cause of each failure, or None if the column names none."""
-    blank = np.array(column.converted(lambda cell: is_blank(cell) or cell == "*"))
+    blank = column.marks(lambda cell: is_blank(cell) or cell == "*")
     if blank[failed].all():
         return None
     remedy = f"Correct it, or leave causes out: {option('cause', None)}."
@@ -89,15 +89,12 @@ def fates(column: Column, stated: Stated, doubts: list[str]) -> Integers:
         if not (marked and lettered) and stated.censored is None:
             doubts.append(_doubt(column, letters, survivors))
     meanings = {c: Fate(c not in survivors) for c in cells} | said
-    early = [c for c in cells if KNOWN.get(c, 0) > Fate.FAILED]
-    column.refuse_first(
-        np.array(column.converted(lambda cell: code(cell) in early)),
-        "{cell} is no cause of failure. Put it in a column headed `status`.",
-    )
+    early = column.marks(lambda cell: KNOWN.get(code(cell), 0) > Fate.FAILED)
+    column.refuse_first(early, "{cell} is no cause of failure. Put it in a column headed `status`.")
     if stated.failed is not None and stated.censored is None:
         unlisted = {c for c in cells if meanings[c] and c not in said}
         column.refuse_first(
-            np.array(column.converted(lambda cell: code(cell) in unlisted)),
+            column.marks(lambda cell: code(cell) in unlisted),
             "{cell} is not among the values said to mean failed. Add it to them or, if it is a "
             f"survivor, list it: {listing('censored')}.",
         )

@@ -58,8 +58,7 @@ def from_one_time(
         "the unit failed by {cell}, but its status says that it survived.",
     )
     if inspected is not None:
-        last = np.array(inspected.converted(lambda c: np.nan if is_blank(c) else 0.0))
-        last[last == 0] = times.values(inspected.where(last == 0), mark)
+        last = times.values(inspected, mark, is_blank)
         inspected.refuse_first(
             last < 0, "an inspection cannot be at {cell}, before the test began."
         )

@@ -62,7 +62,7 @@ def values(stresses: Sequence[Stresses], mark: str) -> list[Level]:
     """Return each row's value of every kind of stress."""
     kinds: list[list[Any]] = []
     for column, _, in_words in stresses:
-        column.refuse_first(np.array(column.converted(is_blank)), "the stress is missing.")
+        column.refuse_first(column.marks(is_blank), "the stress is missing.")
         if in_words:
             kinds.append(causes.names(column).tolist())
             continue

@@ -43,15 +43,13 @@ def read_text(content: bytes, clues: Clues, encoding: str | None) -> Table:
         rows = spacing.without_doubled_tabs(rows, top[0]) if delimiter == "\t" else rows
         rows = spacing.with_row_names_headed(rows, top[0], text)
         if len(rows[top[0]].cells) == 1 and delimiter == ",":
-            # With a single column, a comma can only be part of a number.
+            # With a single column, a comma is part of a number, or else padding.
             single = list(filled_rows(_records(text, "\t")))
             if all(len(row.cells) == 1 for row in single):
-                return clues.table([_without_padding(row) for row in single])
+                return clues.table(
+                    [Row(n, [str(cell).rstrip(",") or ","]) for n, (cell,) in single]
+                )
     return clues.table(rows, delimiter)
-
-
-def _without_padding(row: Row) -> Row:
-    return Row(row.label, [str(row.cells[0]).rstrip(",") or ","])
 
 
 def _decoded(content: bytes, encoding: str | None) -> str:
