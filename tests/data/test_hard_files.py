@@ -213,6 +213,21 @@ def test_warnings(text, options, profiles, said):
     assert re.search(said, doubts(run(text, options, profiles))[0])
 
 
+@pytest.mark.parametrize("failed", [(1, 2, 4), (0, 1, 1), (1, 2, 2), (3, 3, 3)])
+@pytest.mark.parametrize("more", [(), ("operator", "Ann"), ("tested", 10)])
+def test_failures_and_survivors_opened_once_need_no_choosing(failed, more):
+    cells = [(10 * (i + 1), k, 10 - k, *more[1:]) for i, k in enumerate(failed)]
+    text = lines(table(",".join(["time,failures,survivors", *more[:1]]), cells))
+    data = read(text, one_shot=True)
+    assert (data.n_failed, data.n_units) == (sum(failed), 30)
+    assert (data.after[data.failed] == 0).all()
+
+
+def test_flags_of_failures_and_survivors_do_not_displace_a_count():
+    with pytest.raises(ss.DataError, match="could mean failed or censored"):
+        read(lines("time,failures,survivors,count;10,1,0,3;10,0,1,7"), one_shot=True)
+
+
 def test_repairs_in_start_stop_rows():
     spells = [
         (u, a, b, int(b < 800))

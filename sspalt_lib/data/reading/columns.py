@@ -199,16 +199,21 @@ class Interpreter:
     def _settle_one_shot(self) -> None:
         """Take numbers of failures as such, beside one column of survivors or of units tested."""
         found = self.found
-        if not (self.known.one_shot and self._guessed("status")) or "count" in self.choices:
+        settled = "count" in self.choices or self.stated.given
+        if settled or not (self.known.one_shot and self._guessed("status")):
             return
-        failures = Spare(found["status"])
-        if "fail" in keyword(failures.column.heading) and failures.is_whole and failures.levels > 2:
-            others = self._spare() + [Spare(found[role]) for role in _COUNTS if role in found]
-            left = [o for o in others if o.says(vocabulary.HINT_OF_SURVIVAL)]
-            all_units = [o for o in others if o.says(vocabulary.HINT_OF_NUMBER_TESTED)]
-            if len(left + all_units) == 1:
-                found["removals" if left else "tested"] = (left + all_units)[0].column
-                found["count"] = found.pop("status")
+        failures, word = Spare(found["status"]), keyword(found["status"].heading)
+        others = self._spare() + [Spare(found[role]) for role in _COUNTS if role in found]
+        plain = [o for o in others if o.says(vocabulary.NAMES_SURVIVORS)]
+        left = plain or [o for o in others if o.says(vocabulary.HINT_OF_SURVIVAL)]
+        rest = plain or left + [o for o in others if o.says(vocabulary.HINT_OF_NUMBER_TESTED)]
+        # Two values could be the codes of a status, unless the headings leave no doubt.
+        tally = failures.levels > 2 or (
+            plain and word in vocabulary.TALLIES and "count" not in found
+        )
+        if "fail" in word and failures.is_whole and tally and len(rest) == 1:
+            found["removals" if left else "tested"] = rest[0].column
+            found["count"] = found.pop("status")
 
     def _settle_open_ends(self) -> None:
         """Take `after` and `time` as the ends of intervals, if they are written as such."""

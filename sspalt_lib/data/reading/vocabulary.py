@@ -202,6 +202,7 @@ HINT_OF_INSPECTION = re.compile(r"read ?(point|out)|inspect|check ?point|pull|do
 HINT_OF_NUMBER_TESTED = re.compile(
     r"sample size|lot size|\b(tested|on test|at risk|samples|devices|duts|parts|pieces|pcs|ss)\b"
 )
+NAMES_SURVIVORS = re.compile(r"\bsurvivors\b")
 NAMES_A_UNIT = re.compile(
     r"\b(id|no|nr|serial|sn|s n|index|row|rownames|obs|unit|item|specimen|sample|subject|patient"
     r"|part|device|case|run|test|unnamed|column|i)\b"
