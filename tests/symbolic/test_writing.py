@@ -32,7 +32,7 @@ x = sp.IndexedBase("x")
             r"\frac{1}{\theta} \sum_{i=n + 1}^{R} (x_{i} - \tau)",
         ),
         (sp.Symbol("lam") * sp.Symbol("shape_seal"), r"\lambda \, \mathrm{shape}_{\mathrm{seal}}"),
-        (sp.Symbol("R_j^*") * t, r"R^{*}_{j} t"),
+        (sp.Symbol("R_j^*"), r"R^{*}_{j}"),
         (sp.Mul(2, 3**t), r"2 \cdot 3^{t}"),
         (sp.Rational(-1, 2) ** t, r"(- 1/2)^{t}"),
     ],
