@@ -189,7 +189,8 @@ def _numbers(model: Any, course: Course, use_stress: list[str]) -> dict[str, int
     if model.free_factors:
         return {}
     stresses, laws = [parts_of(x) for x in model.profiles[course.group].stresses], model.laws
-    positions, numbers = list(laws.slopes.values()), {}
+    positions = list(laws.slopes.values())
+    numbers: dict[str, int] = {}
     for kind, position in enumerate(positions):
         law = laws.each[position]
         if law.levels:
