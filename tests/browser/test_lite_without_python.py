@@ -55,7 +55,11 @@ def test_the_form_asks_for_python_only_when_used_and_says_if_there_is_none(brows
     with reader(browser, site, pyodide=False) as (page, refused):
         page.goto(f"{site.address}book/practice/fit-your-data.html", wait_until="networkidle")
         assert refused == []
-        expect(page.get_by_label("Temperatures are in")).to_be_hidden()
+        expect(page.get_by_label("Unit of the temperatures")).to_be_hidden()
         page.get_by_label("Or try an example").select_option("solar_lighting")
-        expect(page.get_by_label("Temperatures are in")).to_have_value("K")
-        expect(page.locator(".sspalt-error")).to_contain_text("cannot be reached", timeout=PATIENCE)
+        expect(page.get_by_label("Unit of the temperatures")).to_have_value("K")
+        expect(page.locator(".sspalt-result")).to_contain_text("35 units")
+        page.get_by_role("button", name="Fit", exact=True).click()
+        expect(page.locator(".sspalt-error").first).to_contain_text(
+            "cannot be reached", timeout=PATIENCE
+        )

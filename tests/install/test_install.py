@@ -45,6 +45,7 @@ def check_commands(run, copy):
     assert str(ROOT) not in run("python", "-c", "import sspalt_lib; print(sspalt_lib.__file__)")
     fit = run("sspalt", "fit", "lives.csv", "--distribution", "exponential", "--json")
     assert json.loads(fit)["parameters"]["scale"]["estimate"] == pytest.approx(12 / 3)
+    run("sspalt", "fit", "lives.csv", "--distribution", "exponential", "--report", f"{copy}.html")
     assert "reproduces" in run("sspalt", "reproduce", "shahab")
     assert "Wrote" in run("sspalt", "chapters", copy)
     run("sspalt", "assign", "class.csv", f"{copy}-unit")
@@ -57,8 +58,8 @@ def test_the_wheel(run, tmp_path):
     [wheel] = tmp_path.glob("*.whl")
     run("pip", "install", wheel)
     installed = {each["name"].lower() for each in json.loads(run("pip", "list", "--format=json"))}
-    assert "numpy" in installed
-    assert not installed & {"sphinx", "jupyter-book", "matplotlib", "ipywidgets", "ipython"}
+    assert {"numpy", "matplotlib"} <= installed
+    assert not installed & {"sphinx", "jupyter-book", "ipywidgets", "ipython"}
     check_commands(run, "teacher")
 
     run("pip", "install", f"{wheel}[notebooks]")

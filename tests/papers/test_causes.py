@@ -94,7 +94,9 @@ def test_hassans_scan_runs_from_the_estimate_to_the_printed_equations():
         [np.log(scale) - 0.5, slope - 0.5, shape - 0.2], abs=1e-4
     )
     for number, score in zip((7, 8, 9), hassan.scores(True, True), strict=True):
-        printed = symbols.written_out(derivatives.PRINTED[number][1])
+        printed = symbols.written_out(
+            symbols.NOTATION.meaning(derivatives.printed(number), "printed")
+        )
         same = printed.xreplace({symbols.s: symbols.m - 1})
         assert proves(same, score, [], Budget(200_000))
 

@@ -9,7 +9,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 from tools.notebooks import ROOT
 
-FROM_PYODIDE = ["joblib", "matplotlib", "numpy", "pandas", "scipy", "sympy", "tqdm"]
+FROM_PYODIDE = ["joblib", "matplotlib", "mpmath", "numpy", "pandas", "scipy", "sympy", "tqdm"]
 SHIPPED = ["comm", "emcee", "et_xmlfile", "ipywidgets", "lark", "openpyxl"]
 _LEFT_BY_PIP = {"INSTALLER", "REQUESTED", "direct_url.json"}
 
