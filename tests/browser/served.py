@@ -69,7 +69,7 @@ def serve(folder):
 
 
 @contextmanager
-def reader(browser, site, pyodide=True, **options):
+def reader(browser, site, pyodide=True):
     """Yield a new reader's page, and the outside requests that were refused.
 
     Pyodide comes from its makers, or from the folder that SSPALT_PYODIDE names.
@@ -91,7 +91,7 @@ def reader(browser, site, pyodide=True, **options):
             local = f"{site.address}{PYODIDE}{address.removeprefix(makers)}"
             route.fulfill(status=307, headers={"Location": local, **ANY_ORIGIN})
 
-    with browser.new_context(viewport={"width": 1280, "height": 900}, **options) as context:
+    with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
         context.set_default_timeout(PATIENCE)
         context.route(re.compile(f"^(?!{re.escape(site.address)})"), answer)
         yield context.new_page(), refused

@@ -95,7 +95,9 @@ def test_stop_offers_a_restart_that_ends_an_endless_cell(browser, site):
 
 
 def test_without_a_service_worker_the_bar_says_what_is_missing(browser, site):
-    with reader(browser, site, service_workers="block") as (page, _):
+    put_cells(site, NAME, "1")
+    with reader(browser, site) as (page, _):
+        page.add_init_script("delete Navigator.prototype.serviceWorker")  # as in a private window
         open_notebook(page, site, NAME)
         page.set_default_timeout(5 * PATIENCE)
         assert "cannot see your files" in wait_until(page, "ready")

@@ -8,6 +8,9 @@ export async function listFiles(shared) {
   const path = asked.get("path") ?? "";
   // Without a folder Jupyter jumps to the last one used, and it takes any `path` for a file.
   if (!nameOf(path).includes(".")) history.replaceState(null, "", folderAt(asked.get(FOLDER) ?? path));
+  // Until the folder has opened, Upload would put a file in the wrong one.
+  document.head.appendChild(document.createElement("style")).textContent =
+    ".jp-FileBrowser.jp-mod-restoring { visibility: hidden; }";
   const { IDefaultFileBrowser } = await shared("@jupyterlab/filebrowser");
   return (app) =>
     void app.started.then(async () => {
