@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Floats, Seed
@@ -73,7 +73,7 @@ class Inference:
             assert resampling is not None
             bounds, attrs = self._bootstrap(central, method, resampling)
         else:
-            bounds = self._from_likelihood(float(scipy.special.ndtri((1 + central) / 2)), method)
+            bounds = self._from_likelihood(-NormalDist().inv_cdf((1 - central) / 2), method)
         if side != "both":
             ends = self.quantity.natural(np.outer([-np.inf, np.inf], np.ones(len(self.linked))))
             kept = np.array([[side == "lower"], [side == "upper"]])

@@ -1,7 +1,8 @@
 """Pieces shared by every kind of confidence limit."""
 
+from statistics import NormalDist
+
 import numpy as np
-import scipy
 
 from sspalt_lib.core import checks
 from sspalt_lib.core.arrays import Booleans, Floats
@@ -14,7 +15,8 @@ _VAST = 1e307
 
 def normal_quantile(level: float) -> float:
     """Return the z that leaves (1 - level)/2 in each tail."""
-    return float(scipy.special.ndtri((1 + checks.probability("level", level)) / 2))
+    # Not SciPy's, so that a plain fit in a browser need not wait for it.
+    return -NormalDist().inv_cdf((1 - checks.probability("level", level)) / 2)
 
 
 def wald_limits(

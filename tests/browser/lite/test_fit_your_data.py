@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import partial
 from types import SimpleNamespace
 
 import pandas as pd
@@ -33,8 +34,6 @@ BARE_PYTHON = """async address => {
     window.bare = new Worker(script, {type: "module"});
     await new Promise((onmessage, onerror) => Object.assign(bare, {onmessage, onerror}));
 }"""
-# Measured at 1.7: SciPy and the library have to be unpacked and imported too.
-LONGEST_WAIT = 2
 CUT_OFF = "tables => tables.filter(it => it.scrollWidth > it.clientWidth + 1).length"
 LOW, HIGH = [410, 620, 790, 950, 1200], [90, 140, 185, 230, 300]
 OVENS = rows("hours,status,celsius", *((t, "F", 85) for t in LOW), *((t, "F", 125) for t in HIGH))
@@ -270,13 +269,15 @@ def test_the_wait_for_the_first_numbers(browser, site):
             wait(page)
             return max(now - before.get(process, 0) for process, now in spent().items())
 
-    def first_numbers(page):
-        file = {"name": "a.csv", "mimeType": "", "buffer": OVENS.encode()}
+    def first_numbers(text, page):
+        file = {"name": "a.csv", "mimeType": "", "buffer": text.encode()}
         page.get_by_label("Drop a CSV").set_input_files(file)
         page.get_by_role("button", name="Fit", exact=True).click()
         page.locator(".sspalt-result table").first.wait_for(timeout=5 * PATIENCE)
 
     least = seconds(lambda page: page.evaluate(BARE_PYTHON, f"{site.address}lite/python.json"))
-    ratio = seconds(first_numbers) / least
-    print(f"The first numbers take {ratio:.2f} times the {least:.1f} s of bare Python.")
-    assert ratio < LONGEST_WAIT
+    plain = rows("hours,status", *((t, "F") for t in LOW), (1500, "S"))
+    # The ovens' temperature is left out, and the test that finds so needs SciPy.
+    ratios = [seconds(partial(first_numbers, text)) / least for text in (plain, OVENS)]
+    print("The first numbers take {:.2f} times bare Python, or {:.2f} with SciPy.".format(*ratios))
+    assert ratios[0] < 1.2 and ratios[1] < 2
