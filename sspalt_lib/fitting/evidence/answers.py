@@ -62,13 +62,16 @@ def _slopes(result: FitResult, model: CumulativeExposure) -> list[str]:
 
 def _slowed(result: FitResult) -> list[str]:
     """Notice a raised stress under which, beyond doubt, units aged more slowly."""
-    model, params = result.stress_model, result.params
-    factors = params.iloc[len(model.dist.parameters) :].drop(list(result.fixed), errors="ignore")
+    # Without pandas, whose tables would add half to the time of a small fit.
+    model = result.stress_model
+    named_values = zip(model.parameters, model.space.natural(result.peaks.best.working[:, 0]))
+    factors = list(named_values)[len(model.dist.parameters) :]
     return [
         f"By this fit life rises with the stress: `{name}` is {factor:.3g}, well below 1. Check "
         f"{named('change_times')}, their unit, and which rows are the survivors."
-        for name, factor in factors.items()
-        if factor < 1 and np.log(factor) + 3 * result.std_errors[str(name)] / factor < 0
+        for name, factor in factors
+        if name not in result.fixed and factor < 1
+        if np.log(factor) + 3 * result.std_errors[name] / factor < 0
     ]
 
 
