@@ -76,7 +76,6 @@ from sspalt_lib.studies.monte_carlo import monte_carlo
 from sspalt_lib.studies.study import Study
 from sspalt_lib.studies.table import StudyTable
 from sspalt_lib.symbolic.derivation import Derivation, derive
-from sspalt_lib.symbolic.equations import Equations
 from sspalt_lib.symbolic.outcome import Verification
 from sspalt_lib.symbolic.verification import verify
 
@@ -86,6 +85,7 @@ if TYPE_CHECKING:
     from sspalt_lib.data.reading import read_data
     from sspalt_lib.data.reading.schedules import read_profiles
     from sspalt_lib.reporting.report import Report, report
+    from sspalt_lib.symbolic.equations import Equations
 else:
     # The papers and the file reader are slow to import, and a simulation needs neither.
     _ON_FIRST_USE = {
@@ -93,6 +93,7 @@ else:
         "datasets": "sspalt_lib.data.datasets:",
         "read_data": "sspalt_lib.data.reading:read_data",
         "read_profiles": "sspalt_lib.data.reading.schedules:read_profiles",
+        "Equations": "sspalt_lib.symbolic.equations:Equations",
         "Report": "sspalt_lib.reporting.report:Report",
         "report": "sspalt_lib.reporting.report:report",
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy as sp
 
@@ -11,12 +11,14 @@ from sspalt_lib.distributions.declaration import Distribution
 from sspalt_lib.models.parameters import Cause
 from sspalt_lib.models.stress import Model, as_model
 from sspalt_lib.symbolic.at_use import at_use
-from sspalt_lib.symbolic.equations import Equations
 from sspalt_lib.symbolic.notation import Letters, Notation
 from sspalt_lib.symbolic.ramps import exposure
-from sspalt_lib.symbolic.shorthand.given import Shorthand
 from sspalt_lib.symbolic.writing.printer import latex
 from sspalt_lib.symbolic.writing.tidying import collected, tidy
+
+if TYPE_CHECKING:
+    from sspalt_lib.symbolic.equations import Equations
+    from sspalt_lib.symbolic.shorthand.given import Shorthand
 
 
 class _Functions(NamedTuple):
@@ -117,8 +119,8 @@ class Derivation:
         return collected(term, withdrawn)
 
     def equations(
-        self, *, shorthand: Shorthand | None = None, known: Collection[str] = ()
-    ) -> Equations:
+        self, *, shorthand: "Shorthand | None" = None, known: Collection[str] = ()
+    ) -> "Equations":
         """Write the log-likelihood, the scores and the information as an author would.
 
         Parameters
@@ -143,6 +145,9 @@ class Derivation:
         >>> derived.equations().score["scale"]
         -m/theta + Sum(psi*(R[i] + delta[i]), (i, 1, n_2))/theta**2
         """
+        # The shorthand is slow to import, and a fit does without it.
+        from sspalt_lib.symbolic.equations import Equations
+
         return Equations(self._notation, shorthand, known)
 
     @cached_property
